@@ -1,0 +1,1 @@
+"""Django: settings, models, domain functions, access rules, the REST API and jobs."""

@@ -1,0 +1,1 @@
+"""The analysis pipeline, from a recording's bytes to cohort statistics."""

@@ -1,0 +1,1 @@
+"""Telling imagined movements apart, and judging how well that works."""

@@ -1,0 +1,1 @@
+"""From a session's recordings to clean signals and trials."""

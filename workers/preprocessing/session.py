@@ -1,0 +1,37 @@
+"""A preprocessed session: what every analysis step starts from."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from workers.reading.recording import Recording
+
+
+@dataclass(frozen=True)
+class Trial:
+    run: int  # the run's number in the session, from 1
+    number: int  # among the run's trials in time order, dropped ones included, from 1
+    task: str  # a class id
+    onset: int  # time zero, as a sample of the clean run
+    source_onset: int  # time zero, as a sample of the recording
+    duration_s: float  # how long the task, or the rest, lasts from time zero
+
+
+@dataclass(frozen=True)
+class CleanRun:
+    number: int
+    data: NDArray[np.float64]  # (channels, samples), microvolts
+    stretches: tuple[tuple[int, int], ...]  # [start, stop) without a gap; filter each on its own
+    trials: tuple[Trial, ...]  # the kept ones
+    source: Recording
+    source_trials: tuple[Trial, ...]  # valid by markers, gaps and staff, whatever the amplitude
+
+
+@dataclass(frozen=True)
+class CleanSession:
+    sfreq: float
+    channels: tuple[str, ...]
+    basis: NDArray[np.float64]  # (channels, rank), orthonormal: the subspace the data spans
+    runs: tuple[CleanRun, ...]
+    interpolated: tuple[str, ...] = ()

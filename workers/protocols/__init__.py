@@ -1,0 +1,1 @@
+"""Protocols: a study's design and every analysis parameter, as validated data."""

@@ -1,0 +1,1 @@
+"""Reading recordings: recover what can be trusted and report every repair."""
