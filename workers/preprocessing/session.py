@@ -1,5 +1,6 @@
 """A preprocessed session: what every analysis step starts from."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,6 +17,7 @@ class Trial:
     onset: int  # time zero, as a sample of the clean run
     source_onset: int  # time zero, as a sample of the recording
     duration_s: float  # how long the task, or the rest, lasts from time zero
+    lead_s: float = math.inf  # time since the previous task ended: the most a baseline can take
 
 
 @dataclass(frozen=True)
