@@ -1,0 +1,1 @@
+"""Seeded EEG with effects of known size, written as real XDF files."""
