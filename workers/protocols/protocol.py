@@ -1,0 +1,124 @@
+"""A whole protocol: the design, and the analysis of one session."""
+
+from collections.abc import Iterator
+from typing import Self
+
+from pydantic import Field, model_validator
+
+from workers.measures import MEASURES
+from workers.protocols.design import Design, Section, TaskClass, require_distinct
+from workers.protocols.preprocessing import Preprocessing, TrialTiming
+from workers.protocols.spectral import Ersp, FatigueIndex, GroupErd, Merd, Spectra, TaskLoadIndex
+from workers.reading.markers import normalise_marker
+
+FORMAT_VERSION = 1
+
+
+class Analysis(Section):
+    """Trials and preprocessing, then one section for each step. A step without one is not run."""
+
+    trials: TrialTiming = Field(TrialTiming(), description="Where trials lie in a run.")
+    preprocessing: Preprocessing = Field(Preprocessing(), description="How the signal is cleaned.")
+    ersp: Ersp | None = Field(None, description="Time-frequency maps and ERD.")
+    spectra: Spectra | None = Field(None, description="Power change over frequency.")
+    task_load_index: TaskLoadIndex | None = Field(None, description="Workload from the EEG.")
+    merd: Merd | None = Field(None, description="Mean ERD and the lateralisation index.")
+    group_erd: GroupErd | None = Field(None, description="ERD over electrode groups, by run.")
+    fatigue_index: FatigueIndex | None = Field(None, description="Fatigue from the EEG, by run.")
+
+    def steps(self) -> dict[str, Section]:
+        """The sections of the steps that are run, by name."""
+        shared = ("trials", "preprocessing")
+        return {name: part for name, part in self if part is not None and name not in shared}
+
+
+class Protocol(Design):
+    """A study's design and every parameter of its analysis."""
+
+    format_version: int = Field(
+        FORMAT_VERSION, ge=1, le=FORMAT_VERSION, description="The version of this file format."
+    )
+    name: str = Field(min_length=1, max_length=60, description="A short name.")
+    title: str = Field("", max_length=200, description="The name shown to people.")
+    description: str = Field(
+        "", max_length=2000, description="What the study asks, and its source."
+    )
+    analysis: Analysis = Field(Analysis(), description="How one session is analysed.")
+
+    def task_class(self, task: str) -> TaskClass:
+        return {each.id: each for each in self.classes}[task]
+
+    @model_validator(mode="after")
+    def _check_markers(self) -> Self:
+        timing = self.analysis.trials
+        groups = [timing.start_markers, timing.end_markers, timing.invalid_markers]
+        groups += [(task.id, *task.markers) for task in self.classes]
+        require_distinct(
+            "analysis.trials: among classes and trial markers, the marker",
+            (m for group in groups for m in {normalise_marker(m).casefold() for m in group}),
+        )
+        return self
+
+    @model_validator(mode="after")
+    def _check_classes(self) -> Self:
+        for key, task, roles in _named_classes(self.analysis):
+            known = [each.id for each in self.classes if each.role in roles]
+            if task not in known:
+                raise ValueError(
+                    f"analysis.{key}: {task} is not a class with the role {' or '.join(roles)}; "
+                    f"choose from {', '.join(known)}"
+                )
+        if merd := self.analysis.merd:
+            if not {"left", "right"} <= {each.side for each in self.classes if each.role == "task"}:
+                raise ValueError("analysis.merd: needs a class with side left and one with right")
+            conditions = [each.id for each in self.conditions]
+            if merd.reference_condition not in (None, *conditions):
+                raise ValueError(
+                    f"analysis.merd.reference_condition: choose from {', '.join(conditions)}"
+                )
+        return self
+
+    @model_validator(mode="after")
+    def _check_bands(self) -> Self:
+        passed = self.analysis.preprocessing
+        for key, (low, high) in _named_bands(self.analysis):
+            if low < passed.highpass_hz or high > passed.highest_hz:
+                raise ValueError(
+                    f"analysis.{key}: {low:g}-{high:g} Hz reaches outside the "
+                    f"{passed.highpass_hz:g}-{passed.highest_hz:g} Hz that preprocessing keeps; "
+                    "narrow this band or widen that one"
+                )
+        return self
+
+    @model_validator(mode="after")
+    def _check_primary_measure(self) -> Self:
+        outcome = self.primary_outcome
+        steps = {"preprocessing", "fbcsp", *self.analysis.steps()}
+        given = [name for name, measure in MEASURES.items() if measure.step in steps]
+        # A measure that is not ours may be a questionnaire's score, written instrument.score.
+        if outcome.measure not in given and "." not in outcome.measure:
+            raise ValueError(
+                f"primary_outcome.measure: this analysis does not give {outcome.measure}; "
+                f"choose from {', '.join(given)}"
+            )
+        if outcome.task not in ("", *(each.id for each in self.classes)):
+            raise ValueError(f"primary_outcome.task: there is no class {outcome.task}")
+        return self
+
+
+def _named_classes(analysis: Analysis) -> Iterator[tuple[str, str, tuple[str, ...]]]:
+    """Each class that a step names: the key, the class, and the roles that it may have there."""
+    for pair in analysis.spectra.comparisons if analysis.spectra else ():
+        yield from (("spectra.comparisons", task, ("task",)) for task in pair)
+    for task in analysis.group_erd.groups if analysis.group_erd else ():
+        yield "group_erd.groups", task, ("task",)
+
+
+def _named_bands(analysis: Analysis) -> Iterator[tuple[str, tuple[float, float]]]:
+    """Each band that a step names, found by the suffix that every such key has."""
+    for step, section in analysis.steps().items():
+        for key, value in section:
+            if key.endswith("_hz") and isinstance(value, dict | tuple):
+                bands = list(value.values() if isinstance(value, dict) else value)
+                for band in bands if bands and isinstance(bands[0], tuple) else [value]:
+                    yield f"{step}.{key}", band
