@@ -1,0 +1,1 @@
+"""Figures as plain Plotly dictionaries, for pages and offline reports alike. Imports no Django."""
