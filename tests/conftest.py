@@ -28,3 +28,6 @@ def pytest_runtest_setup(item):
         if lack := missing(marker.name):
             stop = pytest.fail if os.environ.get("CI") else pytest.skip
             stop(f"needs {lack}")
+
+
+pytest_plugins = ["tests.database"]

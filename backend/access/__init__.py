@@ -1,0 +1,1 @@
+"""Who may do what. Every route is declared through `routes.route`, which applies `rules`."""

@@ -1,0 +1,1 @@
+"""The accounts of staff, PIs and analysts. Participants have none."""

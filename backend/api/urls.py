@@ -1,0 +1,11 @@
+"""Everything under /api/v1/."""
+
+from django.urls import include, path
+
+app_name = "api"
+
+_MODULES = [
+    "schema",
+]
+
+urlpatterns = [path("", include(f"backend.api.{module}")) for module in _MODULES]

@@ -1,0 +1,1 @@
+"""Background work. A job's row is the record; the broker carries only its id."""

@@ -1,0 +1,1 @@
+"""Participants, from enrolment to withdrawal."""

@@ -1,0 +1,1 @@
+"""Studies, their protocols, sites, cohorts and members."""

@@ -1,0 +1,1 @@
+"""Server-rendered pages. Each module ends with its routes and their access rules."""

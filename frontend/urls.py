@@ -1,0 +1,17 @@
+"""Every URL. Each module declares its own routes, with their access rules."""
+
+from django.urls import include, path
+
+_PAGES = [
+    "accounts",
+    "live",
+    "studies",
+]
+
+urlpatterns = [
+    path("api/v1/", include("backend.api.urls")),
+    *(path("", include(f"frontend.pages.{module}")) for module in _PAGES),
+]
+
+handler403 = "frontend.pages.errors.forbidden"
+handler404 = "frontend.pages.errors.not_found"

@@ -1,0 +1,21 @@
+"""The real settings, over a scratch data folder. DATABASE_URL moves the tests to PostgreSQL."""
+
+import atexit
+import os
+import shutil
+import tempfile
+from unittest import mock
+
+_folder = tempfile.mkdtemp(prefix="rolandic-tests-")
+atexit.register(shutil.rmtree, _folder, ignore_errors=True)
+
+with mock.patch.dict(os.environ, ROLANDIC_DATA_DIR=_folder, REDIS_URL=""):
+    from backend.settings import *  # noqa: F403
+    from backend.settings import DATA_DIR, DATABASES
+
+PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
+if "sqlite" in DATABASES["default"]["ENGINE"]:
+    # A file, since threads and the in-process server open connections of their own.
+    DATABASES["default"]["TEST"] = {"NAME": str(DATA_DIR / "tests.sqlite3")}
+else:
+    DATABASES["default"]["TEST"] = {"NAME": f"rolandic_tests_{os.getpid()}"}
