@@ -38,7 +38,7 @@ _REFERENCE = re.compile(
 )
 _NOT_EEG = re.compile(
     r"(?<![a-z])("
-    r"[hvlr]?eog[a-z]?|e[ck]g|emg|eda|gsr|ppg|resp\w*|temp\w*|pulse|spo2|aux\w*|misc|bip|exg"
+    r"[hvlr]?eog[a-z]?|e[ck]g|emg|eda|gsr|ppg|resp\w*|temp\w*|pulse|spo2|aux\w*|misc|bip"
     r"|acc(el\w*)?[xyz]?|[xyz]_dir|gyro?\w*|mag(net\w*)?[xyz]?|batt\w*|validation|impedance"
     r"|count(er)?|packe?t\w*|package\w*|sample\w*|index|time\w*|analog\w*|digital\w*|photo\w*"
     r"|trig\w*|trg|sti|stim\w*|status|markers?|mkidx|events?|other|interpolated"

@@ -39,3 +39,4 @@ class Recording:
     issues: tuple[Issue, ...] = ()  # one of severity "error" bars the run from analysis
     timing_uncertainty_s: float = 0.0
     simulated: bool = False  # the file's header says that a simulator wrote it
+    unused_events: tuple[Event, ...] = ()  # not in the set-up's marker stream, or sent twice

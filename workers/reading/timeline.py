@@ -1,0 +1,167 @@
+"""When each EEG sample was really taken, and where samples are missing.
+
+The lag of sample i is `stamp[i] - i / rate`. A sample that arrives late raises the lag for a
+moment; one that is lost raises it for good. So the lag's lower envelope, its floor, dates the
+samples, and each rise of the floor beyond the file's own jitter is a gap.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from workers.reading.recording import Gap
+
+Seconds = NDArray[np.float64]
+
+_RECOVERY_S = (10.0, 240.0)  # least and most signal that is awaited for a delay to recover
+_SLOPE_SPAN_S = 8.0
+_WILD_S = 1.0
+
+
+@dataclass(frozen=True)
+class Timeline:
+    times: Seconds  # of each sample; never decreasing
+    rate: float  # as the stamps show it, losses aside
+    gaps: tuple[Gap, ...] = ()
+    jitter_s: float = 0.0  # 95 % of stamps are at most this late
+    scattered_loss_s: float = 0.0  # lost in pieces too small to locate
+    setbacks: tuple[tuple[int, float], ...] = ()  # (sample, seconds) where time ran backwards
+    wild_stamps: int = 0
+
+
+def build_timeline(stamps: Seconds, declared_rate: float) -> Timeline:
+    """`stamps` holds at least one finite number, and `declared_rate` is positive."""
+    index = np.arange(len(stamps))
+    sound = _sound_stamps(stamps, declared_rate)
+    origin = stamps[sound][0]
+    lag = np.interp(index, index[sound], (stamps - origin - index / declared_rate)[sound])
+    period = max(1 / declared_rate + _drift(lag, declared_rate), 1e-3 / declared_rate)
+    lag -= index * (period - 1 / declared_rate)
+
+    floor = _floor(lag, 1 / period)
+    delay = np.maximum(lag - floor, 0)
+    jitter_s = float(np.quantile(delay, 0.95))
+    threshold = max(0.6 * period, jitter_s)
+    gaps = _gaps(floor, delay, period, threshold, jitter_s)
+    steps = np.diff(floor)
+    falls = np.flatnonzero(steps < -max(3 * threshold, 0.02))
+    settled = floor[max(len(floor) - 1 - round(20 * jitter_s / period), 0)]
+    scattered_s = settled - floor[0] - sum(gap.lost_s for gap in gaps)
+    return Timeline(
+        np.maximum.accumulate(origin + floor + index * period),
+        1 / period,
+        gaps,
+        jitter_s,
+        float(scattered_s) if scattered_s > max(2 * threshold, 1e-3 * len(lag) * period) else 0.0,
+        tuple((int(fall) + 1, float(-steps[fall])) for fall in falls),
+        int((~sound).sum()),
+    )
+
+
+def _sound_stamps(stamps: Seconds, rate: float) -> NDArray[np.bool_]:
+    """Stamps are wild if they are no number, or far out of order with the seconds around them."""
+    finite = np.isfinite(stamps)
+    block, kept = max(round(rate), 5), stamps[finite]
+    if len(kept) < 5 * block:
+        return finite
+    levels = np.median(_blocks(kept, block), axis=1)
+    levels = np.median(np.lib.stride_tricks.sliding_window_view(np.pad(levels, 2, "edge"), 5), 1)
+    around = np.concatenate([[-np.inf], levels, [np.inf, np.inf]])
+    own = np.arange(len(kept)) // block
+    earliest = np.minimum(around[own], around[own + 2]) - _WILD_S
+    latest = np.maximum(around[own], around[own + 2]) + _WILD_S
+    in_order = (kept >= earliest) & (kept <= latest)
+    sound = finite.copy()
+    sound[finite] = in_order if in_order.mean() > 0.5 else True
+    return sound
+
+
+def _drift(lag: Seconds, rate: float) -> float:
+    """Seconds by which each sample is longer than declared, as the calmest stretches show it."""
+    lag = lag - _whole_sample_losses(lag, rate)
+    block = int(np.clip(round(2 * rate), 1, max(len(lag) // 8, 1)))
+    blocks = _blocks(lag, block)
+    if len(blocks) < 2:
+        return 0.0
+    levels = blocks.min(axis=1)
+    span = int(np.clip(_SLOPE_SPAN_S * rate // block, 1, max(len(levels) // 4, 1)))
+    slopes = np.sort(levels[span:] - levels[:-span]) / (span * block)
+    half = len(slopes) // 2
+    start = int(np.argmin(slopes[half:] - slopes[: len(slopes) - half]))
+    densest = slopes[start : start + half + 1]
+    drift, spread = float(np.median(densest)), float(densest[-1] - densest[0])
+    # A drift that the floor's own noise could mimic is no evidence against the declared rate.
+    noise = 3 * spread / np.sqrt(max(len(levels) / span, 1))
+    return drift if abs(drift) > noise else 0.0
+
+
+def _whole_sample_losses(lag: Seconds, rate: float) -> Seconds | float:
+    """Steady radio loss looks like a slow clock, except that it comes in whole samples, at random.
+
+    Gives the time lost up to each sample if the stamps are exact enough to show that, else 0.
+    """
+    steps = np.diff(lag, prepend=lag[0]) * rate
+    places = np.flatnonzero(np.abs(steps) > 0.5)
+    if len(places) < 10 or len(places) > len(lag) / 3:
+        return 0.0
+    lost, spacing = steps[places], np.diff(places)
+    whole = (lost > 0) & (np.abs(lost - np.round(lost)) < 0.25)
+    if whole.mean() < 0.9 or (spacing == np.median(spacing)).mean() > 0.9:
+        return 0.0
+    return np.cumsum(np.round(steps)) / rate
+
+
+def _floor(lag: Seconds, rate: float) -> Seconds:
+    """A morphological opening takes away delays, and a closing the odd stamp that came early.
+
+    Both leave steps and ramps where they are.
+    """
+    longest_delay = float((lag - np.minimum.accumulate(lag[::-1])[::-1]).max())
+    window = max(round(float(np.clip(4 * longest_delay, *_RECOVERY_S)) * rate), 1)
+    opened = _highest_behind(_lowest_ahead(lag, window), window)
+    return _lowest_ahead(_highest_behind(opened, window), window)
+
+
+def _lowest_ahead(values: Seconds, window: int) -> Seconds:
+    lowest, reach = values.copy(), 1
+    while reach < min(window, len(values)):
+        shift = min(reach, window - reach)
+        lowest[:-shift] = np.minimum(lowest[:-shift], lowest[shift:])
+        reach += shift
+    return lowest
+
+
+def _highest_behind(values: Seconds, window: int) -> Seconds:
+    return -_lowest_ahead(-values[::-1], window)[::-1]
+
+
+def _gaps(
+    floor: Seconds, delay: Seconds, period: float, threshold: float, jitter_s: float
+) -> tuple[Gap, ...]:
+    """Add up nearby rises of the floor until they pass the threshold."""
+    steps = np.diff(floor, prepend=floor[0])
+    reach = 10 * threshold / period
+    # So near the end a delay has had no time to recover, and only a larger rise is surely loss.
+    unsettled, longest_delay = len(floor) - 20 * jitter_s / period, float(delay.max())
+    places = np.flatnonzero(steps > threshold / 50)
+    risen = np.concatenate([[0], np.cumsum(steps[places])])
+    gaps, first = [], 0
+    for last, place in enumerate(places.tolist()):
+        while place - places[first] > reach:
+            first += 1
+        lost_s = float(risen[last + 1] - risen[first])
+        if lost_s <= threshold + (place > unsettled) * (threshold + longest_delay):
+            continue
+        piece = places[first : last + 1]
+        sample = int(piece[steps[piece].argmax()])
+        spread = 0 if steps[sample] > 0.7 * lost_s else max(sample - piece[0], place - sample)
+        # A buffer that overflows may drop its newest samples, which lie after the late ones.
+        uncertainty_s = spread * period + max(jitter_s, delay[sample])
+        gaps.append(Gap(sample, round(lost_s, 6), round(float(uncertainty_s), 4)))
+        first = last + 1
+    return tuple(gaps)
+
+
+def _blocks(values: Seconds, size: int) -> Seconds:
+    return values[: len(values) // size * size].reshape(-1, size)
