@@ -14,7 +14,7 @@ from questionnaires.parts import Answer, Answers
 def check_answer(instrument: Instrument, item_id: str, given: Any) -> Answer | None:
     """The answer as it is stored, or None for a blank."""
     if item_id not in instrument.items:
-        raise InputError("unknown_item", f"{instrument.id} has no item “{item_id}”.")
+        raise InputError("unknown-item", f"{instrument.id} has no item “{item_id}”.")
     if given is None or given == [] or (isinstance(given, str) and not given.strip("\0 \t\r\n")):
         return None
     return instrument.scale_of(item_id).check(given)

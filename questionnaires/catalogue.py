@@ -34,7 +34,7 @@ def builtin_instrument(name: str) -> Instrument:
     close = get_close_matches(name.lower(), ids, n=2, cutoff=0.5)
     hint = f"Did you mean {' or '.join(close)}? " if close else ""
     raise InputError(
-        "unknown_instrument",
+        "unknown-instrument",
         f"There is no instrument “{name}”. {hint}The built-in ones are: {', '.join(ids)}.",
     )
 
@@ -58,7 +58,7 @@ def parse_instrument(text: str) -> Instrument:
         faults = list(find_faults(instrument))
     if faults:
         lines = [f"{document.locate(path)}: {fault}." for path, fault in faults[:20]]
-        raise InputError("invalid_instrument", "\n".join(lines))
+        raise InputError("invalid-instrument", "\n".join(lines))
     return instrument
 
 

@@ -87,7 +87,7 @@ def in_form(instrument: Instrument, form: str) -> Instrument:
         known = (
             f"It has: {', '.join(instrument.forms)}." if instrument.forms else "It has one only."
         )
-        raise InputError("unknown_form", f"{instrument.id} has no form “{form}”. {known}")
+        raise InputError("unknown-form", f"{instrument.id} has no form “{form}”. {known}")
     return instrument.changed(scales=instrument.scales | instrument.forms[form], forms={})
 
 
@@ -96,11 +96,11 @@ def with_settings(instrument: Instrument, values: Mapping[str, float]) -> Instru
     for name, value in values.items():
         if name not in settings:
             known = f"It has: {', '.join(settings)}." if settings else "It has none."
-            raise InputError("unknown_setting", f"{instrument.id} has no setting “{name}”. {known}")
+            raise InputError("unknown-setting", f"{instrument.id} has no setting “{name}”. {known}")
         setting = settings[name]
         if not setting.min <= value <= setting.max:
             raise InputError(
-                "invalid_setting", f"Give {name} a value from {setting.min:g} to {setting.max:g}."
+                "invalid-setting", f"Give {name} a value from {setting.min:g} to {setting.max:g}."
             )
         settings[name] = setting.model_copy(update={"value": value})
     return instrument.changed(settings=settings)

@@ -42,7 +42,7 @@ class Choice(Part):
         ids = [option.id for option in self.options]
         chosen = given if self.kind == "checkboxes" and isinstance(given, list) else [given]
         if any(each not in ids for each in chosen):
-            raise InputError("not_an_option", f"Choose from: {', '.join(ids)}.")
+            raise InputError("not-an-option", f"Choose from: {', '.join(ids)}.")
         return given if self.kind == "choice" else [each for each in ids if each in chosen]
 
     def option(self, answer: Answer) -> Option:
@@ -104,7 +104,7 @@ class Numeric(Part):
         if isinstance(given, str):
             given = parse_number(given.strip(), "," if "," in given else ".")
         if isinstance(given, bool) or not isinstance(given, int | float) or not self.holds(given):
-            raise InputError("off_the_scale", f"Give {self.expectation()}.")
+            raise InputError("off-the-scale", f"Give {self.expectation()}.")
         return int(given) if given == int(given) else given
 
     def value(self, answer: Answer) -> float:
@@ -131,10 +131,10 @@ class FreeText(Part):
 
     def check(self, given: Any) -> Answer:
         if not isinstance(given, str):
-            raise InputError("not_text", "Give text.")
+            raise InputError("not-text", "Give text.")
         text = given.replace("\0", "").replace("\r\n", "\n").strip()
         if len(text) > MAX_TEXT_LENGTH:
-            raise InputError("too_long", f"Use at most {MAX_TEXT_LENGTH} characters.")
+            raise InputError("too-long", f"Use at most {MAX_TEXT_LENGTH} characters.")
         return text.encode(errors="replace").decode()  # JSON can carry half of an emoji
 
     def value(self, answer: Answer) -> None:

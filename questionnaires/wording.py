@@ -26,9 +26,9 @@ def reword(instrument: Instrument, language: str, wording: Mapping[str, str]) ->
         if key not in slots:
             close = get_close_matches(key, slots, n=1)
             hint = f"Did you mean “{close[0]}”?" if close else "The template lists every id."
-            raise InputError("unknown_text", f"{instrument.id} has no text “{key}”. {hint}")
+            raise InputError("unknown-text", f"{instrument.id} has no text “{key}”. {hint}")
         if not 0 < len(text) <= _MAX_LENGTH:
-            raise InputError("too_long", f"Give “{key}” from 1 to {_MAX_LENGTH} characters.")
+            raise InputError("too-long", f"Give “{key}” from 1 to {_MAX_LENGTH} characters.")
         slots[key][language] = text
     for scale in data["scales"].values():
         if "labels" in scale:
@@ -63,11 +63,11 @@ def read_wording(data: bytes) -> dict[str, str]:
     wording: dict[str, str] = {}
     for row, key, text in zip(table.rows, keys, words, strict=True):
         if text and key in wording:
-            raise InputError("duplicate_text", f"Line {row.line} gives “{key}” a second text.")
+            raise InputError("duplicate-text", f"Line {row.line} gives “{key}” a second text.")
         if text:
             wording[key] = text
     if not wording:
-        raise InputError("empty_table", "The column “text” is empty. Type your wording into it.")
+        raise InputError("empty-table", "The column “text” is empty. Type your wording into it.")
     return wording
 
 

@@ -1,12 +1,13 @@
 """The schema. Models hold data and constraints; what changes them is in the domain packages."""
 
 from backend.models.accounts import ApiToken, User
-from backend.models.answers import Response, Score
+from backend.models.answers import Answer, Correction, Response, Score
 from backend.models.audit import AuditEntry
-from backend.models.consent import Consent, ConsentVersion
+from backend.models.consent import Consent, ConsentText, ConsentVersion
 from backend.models.files import FileDeletion, StoredFile
+from backend.models.instruments import Edition, OwnInstrument, ScoringSetting, Wording
 from backend.models.jobs import Job
-from backend.models.links import Link
+from backend.models.links import Link, SignUp
 from backend.models.live import Revision
 from backend.models.members import Invitation, Membership, Role
 from backend.models.participants import Erasure, Identity, Participant, Session

@@ -77,7 +77,7 @@ def _instrument(arguments: argparse.Namespace) -> Instrument:
     try:
         settings = {name: float(value) for name, value in arguments.set}
     except ValueError:
-        raise Refusal("invalid_setting", "--set takes a number, as in mixed_within=40.") from None
+        raise Refusal("invalid-setting", "--set takes a number, as in mixed_within=40.") from None
     return expand(with_settings(instrument, settings))
 
 
@@ -85,7 +85,7 @@ def _refuse_faults(sheet: AnswerSheet) -> None:
     if sheet.problems:
         flags = "--column ITEM=COLUMN names a column"
         flags += ", and --form NAME the form" if sheet.instrument.forms else ""
-        raise Refusal("unusable_table", f"{' '.join(sheet.problems)} ({flags}.)")
+        raise Refusal("unusable-table", f"{' '.join(sheet.problems)} ({flags}.)")
     if sheet.rejected:
         lines = [f"Nothing was scored. Cells that cannot be used: {len(sheet.rejected)}."]
         lines += map(str, sheet.rejected)
@@ -93,7 +93,7 @@ def _refuse_faults(sheet: AnswerSheet) -> None:
             lines.append("Correct them, or say what each means with --label CELL=OPTION.")
         if sheet.instrument.forms:
             lines.append(f"For another scale, give --form {' or '.join(sheet.instrument.forms)}.")
-        raise Refusal("rejected_cells", "\n".join(lines))
+        raise Refusal("rejected-cells", "\n".join(lines))
 
 
 def _notes(sheet: AnswerSheet) -> list[str]:

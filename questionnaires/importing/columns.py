@@ -71,7 +71,7 @@ def match_columns(table: Table, instrument: Instrument, chosen: Mapping[str, str
     found = ColumnMap()
     for target, name in chosen.items():
         if target not in ROW_HEADERS and target not in instrument.items:
-            raise InputError("unknown_item", f"{instrument.id} has no item “{target}”.")
+            raise InputError("unknown-item", f"{instrument.id} has no item “{target}”.")
         found.sources[target] = _named(table, name)
         if len(found.taken()) < sum(map(len, found.sources.values())):
             found.problems.append(f"The column “{name}” is chosen for two things. Choose again.")

@@ -156,7 +156,7 @@ def _read_row(sheet: AnswerSheet, row: Row, readers: dict[str, CellReader]) -> N
         try:
             answer = _read_item(readers[item.scale], sheet.sources.get(name, []), row)
         except InputError as error:
-            scale = item.scale if error.code == "not_an_option" else ""
+            scale = item.scale if error.code == "not-an-option" else ""
             sheet.reject(row.line, name, cell(name), error.message, scale)
         else:
             if answer is not None:

@@ -65,12 +65,12 @@ class CellReader:
         for option, cell in boxes:
             ticked = False if is_missing(cell) else _TICKED.get(cell.casefold())
             if ticked is None and fold(cell) != fold(option):
-                raise InputError("not_a_tick", f"Give 1 or 0 for option {option}, not “{cell}”.")
+                raise InputError("not-a-tick", f"Give 1 or 0 for option {option}, not “{cell}”.")
             if ticked is not False:
                 try:
                     chosen.append(self._one(option))
                 except InputError as error:
-                    raise InputError("not_a_tick", f"Option {option} is ticked. {error}") from None
+                    raise InputError("not-a-tick", f"Option {option} is ticked. {error}") from None
         return self._scale.check(chosen) if chosen else None
 
     def _one(self, cell: str) -> str | float | None:
@@ -84,9 +84,9 @@ class CellReader:
         if isinstance(self._scale, Choice):
             labels = ", ".join(say(option.label, "en") for option in self._scale.options)
             codes = " A number could be a position in any order." if decimal_marks(cell) else ""
-            raise InputError("not_an_option", f"It is none of: {labels}.{codes}")
+            raise InputError("not-an-option", f"It is none of: {labels}.{codes}")
         assert isinstance(self._scale, Numeric)
-        raise InputError("not_an_option", f"Give {self._scale.expectation()}.")
+        raise InputError("not-an-option", f"Give {self._scale.expectation()}.")
 
     def _labelled(self, cell: str) -> str | float | None:
         if (answer := self._look_up(cell)) is not None:

@@ -31,7 +31,7 @@ def find_date_order(cells: Sequence[str]) -> DateOrder:
             doubtful = doubtful or cell
     if doubtful:
         raise InputError(
-            "ambiguous_date",
+            "ambiguous-date",
             f"In “{doubtful}” either the day or the month could come first. Say which does.",
         )
     return "day-first"

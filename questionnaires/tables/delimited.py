@@ -41,6 +41,6 @@ def split_rows(text: str, separator: str, *, sample: bool = False) -> list[Row]:
     if sample:
         return rows
     raise InputError(
-        "open_quote",
+        "open-quote",
         f"Line {line} opens a quotation mark that is never closed. Close or remove it.",
     )

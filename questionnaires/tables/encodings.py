@@ -29,12 +29,12 @@ def decode(data: bytes, expected: Set[str], encoding: str | None) -> tuple[str, 
         return data.decode(named or "utf-8"), []
     except LookupError:
         raise InputError(
-            "unknown_encoding", f"“{encoding}” is not an encoding. Try utf-8 or cp1252."
+            "unknown-encoding", f"“{encoding}” is not an encoding. Try utf-8 or cp1252."
         ) from None
     except UnicodeError:
         if named:
             raise InputError(
-                "wrong_encoding",
+                "wrong-encoding",
                 f"The file is cut short, or is not all in {named}. Save it again as CSV UTF-8.",
             ) from None
     code_page = _guess_code_page(data, expected)

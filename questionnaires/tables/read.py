@@ -35,17 +35,17 @@ def read_table(
     among title rows, the sheet among several, and the code page of a file that names none.
     """
     if len(data) > MAX_BYTES:
-        raise InputError("too_large", f"The file is over {MAX_BYTES // 10**6} MB. Split it.")
+        raise InputError("too-large", f"The file is over {MAX_BYTES // 10**6} MB. Split it.")
     for signature, kind in _OTHER_FORMATS.items():
         if data.startswith(signature):
-            raise InputError("not_a_table", f"The file is {kind}. Save it as xlsx or CSV.")
+            raise InputError("not-a-table", f"The file is {kind}. Save it as xlsx or CSV.")
     words = {fold(word) for word in expected} - {""}
     if data.startswith(b"PK\x03\x04"):
         return _tabulate(_choose_sheet(read_sheets(data), words, sheet), words, "")
     text, notes = decode(data, words, encoding)
     text = text.rstrip("\0")
     if "\0" in text:
-        raise InputError("not_a_table", "The file is not text. Save the table as xlsx or CSV.")
+        raise InputError("not-a-table", "The file is not text. Save the table as xlsx or CSV.")
     separator = max(
         separators(text), key=lambda each: _fit(split_rows(text, each, sample=True), words)
     )
@@ -92,13 +92,13 @@ def _choose_sheet(sheets: dict[str, list[Row]], words: Set[str], name: str | Non
             if title.casefold() == name.casefold():
                 return rows
         raise InputError(
-            "missing_sheet", f"The workbook has no sheet “{name}”. It has: {', '.join(sheets)}."
+            "missing-sheet", f"The workbook has no sheet “{name}”. It has: {', '.join(sheets)}."
         )
     fits = {title: _fit(rows, words)[:2] for title, rows in sheets.items() if rows}
     best = [title for title, fit in fits.items() if fit == max(fits.values())]
     if len(best) > 1:
         raise InputError(
-            "ambiguous_sheet",
+            "ambiguous-sheet",
             f"Several sheets could hold the table: {', '.join(best)}. Name the one to read.",
         )
     return sheets[best[0]] if best else []
@@ -106,12 +106,12 @@ def _choose_sheet(sheets: dict[str, list[Row]], words: Set[str], name: str | Non
 
 def _tabulate(rows: list[Row], words: Set[str], separator: str) -> Table:
     if not rows:
-        raise InputError("empty_table", "The file is empty. It needs a header row and some data.")
+        raise InputError("empty-table", "The file is empty. It needs a header row and some data.")
     rows = rows[_header_index(rows, words) :]
     names = rows[0].cells
     names = names[: max(index for index, name in enumerate(names) if name) + 1]
     if len(names) > _MAX_COLUMNS:
-        raise InputError("too_large", f"The table has over {_MAX_COLUMNS} columns. Remove some.")
+        raise InputError("too-large", f"The table has over {_MAX_COLUMNS} columns. Remove some.")
     extra = qualtrics.extra_header_rows(rows)
     questions = _padded(rows[1] if extra else Row(0, ()), len(names), separator).cells
     header = [fold(name) for name in names]
@@ -126,7 +126,7 @@ def _tabulate(rows: list[Row], words: Set[str], separator: str) -> Table:
 
 
 def _is_remark(row: Row) -> bool:
-    return row.cells[0].startswith("# ") and _filled(row) == 1
+    return row.cells[0].startswith(("# ", "```")) and _filled(row) == 1
 
 
 def _repeats(row: Row, header: list[str]) -> bool:
@@ -138,7 +138,7 @@ def _padded(row: Row, width: int, separator: str) -> Row:
     if any(row.cells[width:]):
         cure = f", or put quotes round text that holds “{separator}”" if separator else ""
         raise InputError(
-            "ragged_row",
+            "ragged-row",
             f"Line {row.line} has more cells than the header's {width}. "
             f"Give every column a name{cure}.",
         )

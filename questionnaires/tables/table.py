@@ -33,7 +33,7 @@ class Table:
             found = [column for column in self.columns if fold(column.name) == fold(name)]
         if len(found) > 1:
             raise InputError(
-                "duplicate_column",
+                "duplicate-column",
                 f"{len(found)} columns are called “{name}”. Rename or remove all but one.",
             )
         return found[0] if found else None
@@ -42,7 +42,7 @@ class Table:
         if column := self.find(name):
             return column
         raise InputError(
-            "missing_column", f"The table has no column “{name}”. {self.describe_columns()}"
+            "missing-column", f"The table has no column “{name}”. {self.describe_columns()}"
         )
 
     def describe_columns(self) -> str:
@@ -65,7 +65,7 @@ class Table:
                     else "is not a number"
                 )
                 raise InputError(
-                    "not_a_number",
+                    "not-a-number",
                     f"Line {row.line}, column “{column.name}”: “{shorten(cell)}” {cause}. "
                     "Correct it or leave the cell empty.",
                 )
@@ -82,7 +82,7 @@ class Table:
             doubtful = "," in cell or ("." in cell and self.separator == ";")
             if doubtful and decimal_marks(cell):
                 raise InputError(
-                    "ambiguous_number",
+                    "ambiguous-number",
                     f"Line {row.line}, column “{column.name}”: “{cell}” could be a decimal or a "
                     "number of thousands. Save the column without thousands separators and with "
                     "other than three decimals.",

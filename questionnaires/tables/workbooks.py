@@ -27,7 +27,7 @@ def read_sheets(data: bytes) -> dict[str, list[Row]]:
         raise
     except Exception as error:  # a damaged workbook fails in zipfile, zlib, XML or openpyxl
         raise InputError(
-            "not_a_table",
+            "not-a-table",
             "The file is a zip archive but not a readable xlsx workbook. "
             "Unpack it, or save it again as xlsx or CSV.",
         ) from error
@@ -77,5 +77,5 @@ def _text(cell: Any, source: Any) -> str:
 
 def _too_large() -> InputError:
     return InputError(
-        "too_large", "The workbook is too large. Copy the table into a new one, or save it as CSV."
+        "too-large", "The workbook is too large. Copy the table into a new one, or save it as CSV."
     )
