@@ -43,14 +43,13 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
-            name='ConsentVersion',
+            name='Edition',
             fields=[
-                ('id', models.UUIDField(default=uuid.uuid4, editable=False, primary_key=True, serialize=False)),
-                ('created_at', models.DateTimeField(default=django.utils.timezone.now, editable=False)),
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('sha256', models.CharField(max_length=64)),
+                ('text', models.TextField()),
+                ('wordings', models.JSONField()),
             ],
-            options={
-                'abstract': False,
-            },
         ),
         migrations.CreateModel(
             name='FileDeletion',
@@ -125,19 +124,6 @@ class Migration(migrations.Migration):
             ],
         ),
         migrations.CreateModel(
-            name='Consent',
-            fields=[
-                ('id', models.UUIDField(default=uuid.uuid4, editable=False, primary_key=True, serialize=False)),
-                ('created_at', models.DateTimeField(default=django.utils.timezone.now, editable=False)),
-                ('shares_data', models.BooleanField(default=False)),
-                ('version', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='consents', to='backend.consentversion')),
-                ('participant', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='consents', to='backend.participant')),
-            ],
-            options={
-                'abstract': False,
-            },
-        ),
-        migrations.CreateModel(
             name='Link',
             fields=[
                 ('id', models.UUIDField(default=uuid.uuid4, editable=False, primary_key=True, serialize=False)),
@@ -145,10 +131,12 @@ class Migration(migrations.Migration):
                 ('digest', models.CharField(max_length=64, unique=True)),
                 ('expires_at', models.DateTimeField(null=True)),
                 ('revoked_at', models.DateTimeField(null=True)),
+                ('on_lab_device', models.BooleanField(default=False)),
+                ('language', models.CharField(blank=True, max_length=10)),
                 ('participant', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='links', to='backend.participant')),
             ],
             options={
-                'abstract': False,
+                'ordering': ['-created_at'],
             },
         ),
         migrations.CreateModel(
@@ -172,11 +160,32 @@ class Migration(migrations.Migration):
                 ('id', models.UUIDField(default=uuid.uuid4, editable=False, primary_key=True, serialize=False)),
                 ('created_at', models.DateTimeField(default=django.utils.timezone.now, editable=False)),
                 ('instrument', models.CharField(max_length=60)),
+                ('when', models.CharField(max_length=24)),
+                ('form', models.CharField(max_length=100)),
+                ('language', models.CharField(max_length=10)),
+                ('source', models.CharField(choices=[('participant', 'Participant'), ('staff', 'Staff'), ('import', 'Import')], default='participant', max_length=12)),
                 ('submitted_at', models.DateTimeField(null=True)),
+                ('edition', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='responses', to='backend.edition')),
                 ('participant', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='responses', to='backend.participant')),
             ],
             options={
-                'abstract': False,
+                'ordering': ['created_at'],
+            },
+        ),
+        migrations.CreateModel(
+            name='Correction',
+            fields=[
+                ('id', models.UUIDField(default=uuid.uuid4, editable=False, primary_key=True, serialize=False)),
+                ('created_at', models.DateTimeField(default=django.utils.timezone.now, editable=False)),
+                ('item', models.CharField(max_length=64)),
+                ('earlier', models.JSONField(null=True)),
+                ('later', models.JSONField(null=True)),
+                ('reason', models.CharField(max_length=500)),
+                ('corrected_by', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to=settings.AUTH_USER_MODEL)),
+                ('response', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='corrections', to='backend.response')),
+            ],
+            options={
+                'ordering': ['created_at', 'item'],
             },
         ),
         migrations.CreateModel(
@@ -194,16 +203,6 @@ class Migration(migrations.Migration):
             options={
                 'ordering': ['-created_at'],
             },
-        ),
-        migrations.CreateModel(
-            name='Score',
-            fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('name', models.CharField(max_length=60)),
-                ('value', models.FloatField(null=True)),
-                ('category', models.CharField(blank=True, max_length=60)),
-                ('response', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='scores', to='backend.response')),
-            ],
         ),
         migrations.CreateModel(
             name='Session',
@@ -244,6 +243,22 @@ class Migration(migrations.Migration):
                 'ordering': ['run', 'created_at'],
             },
         ),
+        migrations.CreateModel(
+            name='SignUp',
+            fields=[
+                ('id', models.UUIDField(default=uuid.uuid4, editable=False, primary_key=True, serialize=False)),
+                ('created_at', models.DateTimeField(default=django.utils.timezone.now, editable=False)),
+                ('token', models.CharField(max_length=32, unique=True)),
+                ('hourly_limit', models.PositiveSmallIntegerField()),
+                ('hour_began_at', models.DateTimeField(default=django.utils.timezone.now)),
+                ('taken_this_hour', models.PositiveSmallIntegerField(default=0)),
+                ('cohort', models.ForeignKey(null=True, on_delete=django.db.models.deletion.SET_NULL, related_name='+', to='backend.cohort')),
+                ('site', models.OneToOneField(on_delete=django.db.models.deletion.CASCADE, related_name='sign_up', to='backend.site')),
+            ],
+            options={
+                'abstract': False,
+            },
+        ),
         migrations.AddField(
             model_name='participant',
             name='site',
@@ -260,11 +275,6 @@ class Migration(migrations.Migration):
             options={
                 'abstract': False,
             },
-        ),
-        migrations.AddField(
-            model_name='consentversion',
-            name='site',
-            field=models.ForeignKey(null=True, on_delete=django.db.models.deletion.CASCADE, related_name='consent_versions', to='backend.site'),
         ),
         migrations.CreateModel(
             name='StoredFile',
@@ -296,6 +306,16 @@ class Migration(migrations.Migration):
             field=models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='sites', to='backend.study'),
         ),
         migrations.CreateModel(
+            name='ScoringSetting',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('instrument', models.CharField(max_length=40)),
+                ('name', models.CharField(max_length=64)),
+                ('value', models.FloatField()),
+                ('study', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='scoring_settings', to='backend.study')),
+            ],
+        ),
+        migrations.CreateModel(
             name='Revision',
             fields=[
                 ('id', models.UUIDField(default=uuid.uuid4, editable=False, primary_key=True, serialize=False)),
@@ -306,6 +326,20 @@ class Migration(migrations.Migration):
                 ('site', models.ForeignKey(null=True, on_delete=django.db.models.deletion.CASCADE, related_name='+', to='backend.site')),
                 ('study', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='+', to='backend.study')),
             ],
+        ),
+        migrations.CreateModel(
+            name='OwnInstrument',
+            fields=[
+                ('id', models.UUIDField(default=uuid.uuid4, editable=False, primary_key=True, serialize=False)),
+                ('created_at', models.DateTimeField(default=django.utils.timezone.now, editable=False)),
+                ('instrument', models.CharField(max_length=40)),
+                ('version', models.PositiveIntegerField()),
+                ('text', models.TextField()),
+                ('study', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='own_instruments', to='backend.study')),
+            ],
+            options={
+                'ordering': ['instrument', 'version'],
+            },
         ),
         migrations.CreateModel(
             name='Membership',
@@ -365,9 +399,24 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.AddField(
-            model_name='consentversion',
+            model_name='edition',
             name='study',
-            field=models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='consent_versions', to='backend.study'),
+            field=models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='editions', to='backend.study'),
+        ),
+        migrations.CreateModel(
+            name='ConsentVersion',
+            fields=[
+                ('id', models.UUIDField(default=uuid.uuid4, editable=False, primary_key=True, serialize=False)),
+                ('created_at', models.DateTimeField(default=django.utils.timezone.now, editable=False)),
+                ('number', models.PositiveIntegerField()),
+                ('published_at', models.DateTimeField(null=True)),
+                ('asks_again', models.BooleanField(default=False)),
+                ('site', models.ForeignKey(null=True, on_delete=django.db.models.deletion.CASCADE, related_name='consent_versions', to='backend.site')),
+                ('study', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='consent_versions', to='backend.study')),
+            ],
+            options={
+                'ordering': ['-created_at', '-number'],
+            },
         ),
         migrations.AddField(
             model_name='cohort',
@@ -393,6 +442,69 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name='Wording',
+            fields=[
+                ('id', models.UUIDField(default=uuid.uuid4, editable=False, primary_key=True, serialize=False)),
+                ('created_at', models.DateTimeField(default=django.utils.timezone.now, editable=False)),
+                ('instrument', models.CharField(max_length=40)),
+                ('language', models.CharField(max_length=10)),
+                ('name', models.CharField(max_length=120)),
+                ('texts', models.JSONField()),
+                ('study', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='wordings', to='backend.study')),
+            ],
+            options={
+                'ordering': ['instrument', 'language'],
+            },
+        ),
+        migrations.CreateModel(
+            name='ConsentText',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('language', models.CharField(max_length=10)),
+                ('text', models.TextField()),
+                ('sha256', models.CharField(max_length=64)),
+                ('version', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='texts', to='backend.consentversion')),
+            ],
+            options={
+                'ordering': ['language'],
+                'constraints': [models.UniqueConstraint(fields=('version', 'language'), name='consent_language_once')],
+            },
+        ),
+        migrations.CreateModel(
+            name='Consent',
+            fields=[
+                ('id', models.UUIDField(default=uuid.uuid4, editable=False, primary_key=True, serialize=False)),
+                ('created_at', models.DateTimeField(default=django.utils.timezone.now, editable=False)),
+                ('language', models.CharField(max_length=10)),
+                ('text_sha256', models.CharField(max_length=64)),
+                ('method', models.CharField(choices=[('online', 'Online'), ('paper', 'Paper')], max_length=10)),
+                ('given_at', models.DateTimeField(default=django.utils.timezone.now)),
+                ('shares_data', models.BooleanField(default=False)),
+                ('lapsed_at', models.DateTimeField(null=True)),
+                ('recorded_by', models.ForeignKey(null=True, on_delete=django.db.models.deletion.PROTECT, related_name='+', to=settings.AUTH_USER_MODEL)),
+                ('version', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='consents', to='backend.consentversion')),
+                ('participant', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='consents', to='backend.participant')),
+            ],
+            options={
+                'ordering': ['-created_at'],
+                'constraints': [models.UniqueConstraint(condition=models.Q(('lapsed_at', None)), fields=('participant',), name='one_consent')],
+            },
+        ),
+        migrations.CreateModel(
+            name='Answer',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('item', models.CharField(max_length=64)),
+                ('value', models.JSONField(null=True)),
+                ('free_text', models.BooleanField()),
+                ('sequence', models.BigIntegerField()),
+                ('response', models.ForeignKey(db_index=False, on_delete=django.db.models.deletion.CASCADE, related_name='answers', to='backend.response')),
+            ],
+            options={
+                'constraints': [models.UniqueConstraint(fields=('response', 'item'), name='answer_once')],
+            },
+        ),
+        migrations.CreateModel(
             name='Measure',
             fields=[
                 ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
@@ -410,9 +522,26 @@ class Migration(migrations.Migration):
                 'indexes': [models.Index(fields=['result', 'measure'], name='measure_of_result')],
             },
         ),
+        migrations.CreateModel(
+            name='Score',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('name', models.CharField(max_length=60)),
+                ('value', models.FloatField(null=True)),
+                ('category', models.CharField(blank=True, max_length=64)),
+                ('response', models.ForeignKey(db_index=False, on_delete=django.db.models.deletion.CASCADE, related_name='scores', to='backend.response')),
+            ],
+            options={
+                'constraints': [models.UniqueConstraint(fields=('response', 'name'), name='score_once')],
+            },
+        ),
         migrations.AddConstraint(
             model_name='session',
             constraint=models.UniqueConstraint(fields=('participant', 'condition'), name='session_once'),
+        ),
+        migrations.AddConstraint(
+            model_name='response',
+            constraint=models.UniqueConstraint(fields=('participant', 'form'), name='form_once'),
         ),
         migrations.AddConstraint(
             model_name='participant',
@@ -431,6 +560,10 @@ class Migration(migrations.Migration):
             constraint=models.UniqueConstraint(fields=('study', 'name'), name='site_name_once'),
         ),
         migrations.AddConstraint(
+            model_name='scoringsetting',
+            constraint=models.UniqueConstraint(fields=('study', 'instrument', 'name'), name='setting_once'),
+        ),
+        migrations.AddConstraint(
             model_name='revision',
             constraint=models.UniqueConstraint(fields=('site', 'topic'), name='site_topic_once'),
         ),
@@ -441,6 +574,10 @@ class Migration(migrations.Migration):
         migrations.AddConstraint(
             model_name='protocolversion',
             constraint=models.UniqueConstraint(fields=('study', 'number'), name='protocol_number_once'),
+        ),
+        migrations.AddConstraint(
+            model_name='owninstrument',
+            constraint=models.UniqueConstraint(fields=('study', 'instrument', 'version'), name='instrument_version_once'),
         ),
         migrations.AddConstraint(
             model_name='membership',
@@ -463,11 +600,19 @@ class Migration(migrations.Migration):
             constraint=models.CheckConstraint(condition=models.Q(models.Q(('role', 'staff'), ('site__isnull', False)), models.Q(models.Q(('role', 'staff'), _negated=True), ('site__isnull', True)), _connector='OR'), name='invitation_site'),
         ),
         migrations.AddConstraint(
+            model_name='edition',
+            constraint=models.UniqueConstraint(fields=('study', 'sha256'), name='edition_once'),
+        ),
+        migrations.AddConstraint(
             model_name='cohort',
             constraint=models.UniqueConstraint(fields=('study', 'name'), name='cohort_name_once'),
         ),
         migrations.AddIndex(
             model_name='auditentry',
             index=models.Index(fields=['study', '-created_at'], name='audit_newest_first'),
+        ),
+        migrations.AddConstraint(
+            model_name='wording',
+            constraint=models.UniqueConstraint(fields=('study', 'instrument', 'language'), name='wording_once'),
         ),
     ]
