@@ -1,11 +1,13 @@
 """A preprocessed session: what every analysis step starts from."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
 
+from workers.protocols.design import TaskClass
+from workers.protocols.preprocessing import TrialTiming
 from workers.reading.recording import Recording
 
 
@@ -26,7 +28,7 @@ class CleanRun:
     data: NDArray[np.float64]  # (channels, samples), microvolts
     stretches: tuple[tuple[int, int], ...]  # [start, stop) without a gap; filter each on its own
     trials: tuple[Trial, ...]  # the kept ones
-    source: Recording
+    source: Recording  # unfiltered; the good channels only, with short gaps bridged
     source_trials: tuple[Trial, ...]  # valid by markers, gaps and staff, whatever the amplitude
 
 
@@ -37,3 +39,5 @@ class CleanSession:
     basis: NDArray[np.float64]  # (channels, rank), orthonormal: the subspace the data spans
     runs: tuple[CleanRun, ...]
     interpolated: tuple[str, ...] = ()
+    classes: tuple[TaskClass, ...] = ()  # those of the protocol that are analysed
+    timing: TrialTiming = field(default_factory=TrialTiming)  # as planned

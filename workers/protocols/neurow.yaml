@@ -17,7 +17,7 @@ order: random
 classes:
   - {id: LH, label: Left hand, side: left, markers: ["S  7", "769"]}
   - {id: RH, label: Right hand, side: right, markers: ["S  8", "770"]}
-  - {id: RS, label: Rest, role: ignored}
+  - {id: RS, label: Rest, role: rest}
 
 schedule:
   - {instrument: demographics, when: before_first_session}

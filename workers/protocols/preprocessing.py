@@ -32,6 +32,9 @@ class TrialTiming(Section):
     rest_duration_s: Duration = Field(
         2.0, description="Length of the rest that follows a trial's start, in seconds."
     )
+    max_gap_s: float = Field(
+        0.05, ge=0, le=0.5, description="Gaps up to this long are bridged; longer ones cost trials."
+    )
     max_amplitude_uv: float | None = Field(
         None, gt=0, description="Drop trials whose cleaned peak-to-peak amplitude exceeds this."
     )
@@ -53,6 +56,9 @@ class BadChannels(Section):
     outlier_z: float = Field(
         5.0, ge=2, description="Robust z-score beyond which amplitude or mains is an outlier."
     )
+    outlier_ratio: float = Field(
+        4.0, ge=1, description="An outlier is also at least this many times the median channel."
+    )
     min_correlation: float = Field(
         0.4,
         ge=0,
@@ -67,7 +73,8 @@ class BadChannels(Section):
     )
 
     def limit_for(self, n_channels: int) -> int:
-        return max(self.limit, int(self.limit_share * n_channels))
+        """Most channels must be good, however small the cap."""
+        return min(max(self.limit, int(self.limit_share * n_channels)), (n_channels - 1) // 2)
 
 
 class Asr(Section):

@@ -13,7 +13,7 @@ compare: run
 classes:
   - {id: LH, label: Left hand, side: left, markers: ["769"]}
   - {id: RH, label: Right hand, side: right, markers: ["770"]}
-  - {id: RS, label: Rest, role: ignored}
+  - {id: RS, label: Rest, role: rest}
 
 schedule:
   - {instrument: demographics, when: before_first_session}

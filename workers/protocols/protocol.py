@@ -48,6 +48,10 @@ class Protocol(Design):
     def task_class(self, task: str) -> TaskClass:
         return {each.id: each for each in self.classes}[task]
 
+    def highest_band_hz(self) -> float:
+        """The highest frequency that any step measures."""
+        return max((high for _, (_, high) in _named_bands(self.analysis)), default=0.0)
+
     @model_validator(mode="after")
     def _check_markers(self) -> Self:
         timing = self.analysis.trials
