@@ -1,0 +1,42 @@
+"""The channels and classes that a spectral step asks for, among those a session has."""
+
+from collections.abc import Callable, Iterator, Sequence
+
+from workers.issues import Issue, Refusal
+from workers.outputs import StepOutput
+from workers.preprocessing.epochs import trials_of
+from workers.preprocessing.session import CleanSession, Trial
+from workers.spectral.power import ClassEpochs
+
+
+def pick_channels(
+    session: CleanSession, wanted: Sequence[str], subject: str, issues: list[Issue]
+) -> list[int]:
+    """The rows of the wanted channels. Each one missing or interpolated is noted in `issues`."""
+    present = [name for name in wanted if name in session.channels]
+    if not present:
+        raise Refusal(
+            "missing-channels",
+            f"{subject} is left out: it needs {' or '.join(wanted)}, which this montage lacks.",
+        )
+    if absent := [name for name in wanted if name not in present]:
+        message = f"{subject} uses {', '.join(present)}: this montage lacks {', '.join(absent)}."
+        issues.append(Issue("missing-channels", message))
+    if made := [name for name in present if name in session.interpolated]:
+        message = f"{subject} uses {', '.join(made)} as interpolated from other channels."
+        issues.append(Issue("interpolated-channel", message, "note"))
+    return [session.channels.index(name) for name in present]
+
+
+def each_task(
+    session: CleanSession, cut: Callable[[str, list[Trial]], ClassEpochs], output: StepOutput
+) -> Iterator[tuple[str, ClassEpochs]]:
+    """The task classes that can be cut; the others become issues. Rest has no baseline."""
+    for task in (each.id for each in session.classes if each.role == "task"):
+        try:
+            epochs = cut(task, trials_of(session, [task]))
+        except Refusal as refusal:
+            output.issues.append(Issue(refusal.code, refusal.message))
+        else:
+            output.issues += epochs.issues
+            yield task, epochs
