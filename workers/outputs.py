@@ -15,6 +15,11 @@ def no_progress(share: float, stage: str) -> None:
     """The progress callback for callers who do not watch."""
 
 
+def part_of(progress: Progress, start: float, stop: float) -> Progress:
+    """A callback for a part of the work, which fills the bar from `start` to `stop`."""
+    return lambda share, stage: progress(start + share * (stop - start), stage)
+
+
 @dataclass(frozen=True)
 class Scalar:
     """One row of the tidy table. A dimension that does not apply stays empty."""
