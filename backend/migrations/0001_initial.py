@@ -155,6 +155,32 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name='Recording',
+            fields=[
+                ('id', models.UUIDField(default=uuid.uuid4, editable=False, primary_key=True, serialize=False)),
+                ('created_at', models.DateTimeField(default=django.utils.timezone.now, editable=False)),
+                ('run', models.PositiveSmallIntegerField()),
+                ('name', models.CharField(max_length=200)),
+                ('sha256', models.CharField(max_length=64)),
+                ('size', models.PositiveBigIntegerField(default=0)),
+                ('excluded', models.BooleanField(default=False)),
+                ('channel_overrides', models.JSONField(default=dict)),
+                ('excluded_cues', models.JSONField(default=list)),
+                ('state', models.CharField(choices=[('incomplete', 'Files missing'), ('checking', 'Checking'), ('needs_setup', 'Needs a set-up'), ('ready', 'Ready'), ('unusable', 'Cannot be analysed')], db_index=True, default='checking', max_length=16)),
+                ('check_key', models.CharField(blank=True, max_length=64)),
+                ('grade', models.CharField(blank=True, choices=[('good', 'Good'), ('check', 'Check'), ('repeat', 'Repeat'), ('unusable', 'Cannot be analysed')], max_length=16)),
+                ('verdict', models.TextField(blank=True)),
+                ('trials_kept', models.JSONField(default=dict)),
+                ('simulated', models.BooleanField(default=False)),
+                ('problem_code', models.CharField(blank=True, max_length=60)),
+                ('problem', models.TextField(blank=True)),
+                ('uploaded_by', models.ForeignKey(null=True, on_delete=django.db.models.deletion.PROTECT, related_name='+', to=settings.AUTH_USER_MODEL)),
+            ],
+            options={
+                'ordering': ['run', 'created_at'],
+            },
+        ),
+        migrations.CreateModel(
             name='Response',
             fields=[
                 ('id', models.UUIDField(default=uuid.uuid4, editable=False, primary_key=True, serialize=False)),
@@ -199,6 +225,22 @@ class Migration(migrations.Migration):
                 ('flagged', models.BooleanField(default=False)),
                 ('simulated', models.BooleanField(default=False)),
                 ('protocol_version', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='results', to='backend.protocolversion')),
+                ('recordings', models.ManyToManyField(related_name='results', to='backend.recording')),
+            ],
+            options={
+                'ordering': ['-created_at'],
+            },
+        ),
+        migrations.CreateModel(
+            name='RunDecision',
+            fields=[
+                ('id', models.UUIDField(default=uuid.uuid4, editable=False, primary_key=True, serialize=False)),
+                ('created_at', models.DateTimeField(default=django.utils.timezone.now, editable=False)),
+                ('action', models.CharField(choices=[('mark_bad', 'Marked channel {} bad'), ('mark_good', 'Marked channel {} good'), ('unmark', 'Left channel {} to the automatic test'), ('exclude_trial', 'Excluded trial {}'), ('include_trial', 'Took back trial {}'), ('exclude_run', 'Excluded the run'), ('include_run', 'Took back the run'), ('renumber', 'Made it run {}'), ('move', 'Moved it here from another session')], max_length=16)),
+                ('target', models.CharField(blank=True, max_length=200)),
+                ('reason', models.CharField(max_length=500)),
+                ('decided_by', models.ForeignKey(null=True, on_delete=django.db.models.deletion.PROTECT, related_name='+', to=settings.AUTH_USER_MODEL)),
+                ('recording', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='decisions', to='backend.recording')),
             ],
             options={
                 'ordering': ['-created_at'],
@@ -231,17 +273,29 @@ class Migration(migrations.Migration):
             name='session',
             field=models.ForeignKey(null=True, on_delete=django.db.models.deletion.CASCADE, related_name='responses', to='backend.session'),
         ),
+        migrations.AddField(
+            model_name='recording',
+            name='session',
+            field=models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='recordings', to='backend.session'),
+        ),
         migrations.CreateModel(
-            name='Recording',
+            name='SetupVersion',
             fields=[
                 ('id', models.UUIDField(default=uuid.uuid4, editable=False, primary_key=True, serialize=False)),
                 ('created_at', models.DateTimeField(default=django.utils.timezone.now, editable=False)),
-                ('run', models.PositiveSmallIntegerField()),
-                ('session', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='recordings', to='backend.session')),
+                ('number', models.PositiveIntegerField()),
+                ('text', models.TextField(blank=True)),
+                ('note', models.CharField(blank=True, max_length=300)),
+                ('created_by', models.ForeignKey(null=True, on_delete=django.db.models.deletion.PROTECT, related_name='+', to=settings.AUTH_USER_MODEL)),
             ],
             options={
-                'ordering': ['run', 'created_at'],
+                'ordering': ['-number'],
             },
+        ),
+        migrations.AddField(
+            model_name='recording',
+            name='setup_version',
+            field=models.ForeignKey(null=True, on_delete=django.db.models.deletion.PROTECT, related_name='recordings', to='backend.setupversion'),
         ),
         migrations.CreateModel(
             name='SignUp',
@@ -277,6 +331,25 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name='SiteSetup',
+            fields=[
+                ('id', models.UUIDField(default=uuid.uuid4, editable=False, primary_key=True, serialize=False)),
+                ('created_at', models.DateTimeField(default=django.utils.timezone.now, editable=False)),
+                ('name', models.CharField(max_length=120)),
+                ('signature', models.JSONField(null=True)),
+                ('retired', models.BooleanField(default=False)),
+                ('site', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='setups', to='backend.site')),
+            ],
+            options={
+                'ordering': ['retired', 'created_at'],
+            },
+        ),
+        migrations.AddField(
+            model_name='setupversion',
+            name='setup',
+            field=models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='versions', to='backend.sitesetup'),
+        ),
+        migrations.CreateModel(
             name='StoredFile',
             fields=[
                 ('id', models.UUIDField(default=uuid.uuid4, editable=False, primary_key=True, serialize=False)),
@@ -299,6 +372,52 @@ class Migration(migrations.Migration):
             model_name='result',
             name='document',
             field=models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='+', to='backend.storedfile'),
+        ),
+        migrations.CreateModel(
+            name='RecordingFile',
+            fields=[
+                ('id', models.UUIDField(default=uuid.uuid4, editable=False, primary_key=True, serialize=False)),
+                ('created_at', models.DateTimeField(default=django.utils.timezone.now, editable=False)),
+                ('name', models.CharField(max_length=200)),
+                ('signal_sha256', models.CharField(blank=True, db_index=True, max_length=64)),
+                ('recording', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='files', to='backend.recording')),
+                ('file', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='+', to='backend.storedfile')),
+            ],
+            options={
+                'ordering': ['name'],
+            },
+        ),
+        migrations.CreateModel(
+            name='QualityFile',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('name', models.CharField(max_length=60)),
+                ('recording', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='quality_files', to='backend.recording')),
+                ('file', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='+', to='backend.storedfile')),
+            ],
+        ),
+        migrations.CreateModel(
+            name='PermutationTest',
+            fields=[
+                ('id', models.UUIDField(default=uuid.uuid4, editable=False, primary_key=True, serialize=False)),
+                ('created_at', models.DateTimeField(default=django.utils.timezone.now, editable=False)),
+                ('contrast', models.CharField(max_length=130)),
+                ('n_permutations', models.PositiveIntegerField()),
+                ('result', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='permutation_tests', to='backend.result')),
+                ('output', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='+', to='backend.storedfile')),
+            ],
+            options={
+                'ordering': ['contrast', 'n_permutations'],
+            },
+        ),
+        migrations.CreateModel(
+            name='CachedStep',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('key', models.CharField(max_length=200)),
+                ('session', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='cached_steps', to='backend.session')),
+                ('file', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='+', to='backend.storedfile')),
+            ],
         ),
         migrations.AddField(
             model_name='site',
@@ -442,6 +561,28 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name='Upload',
+            fields=[
+                ('id', models.UUIDField(default=uuid.uuid4, editable=False, primary_key=True, serialize=False)),
+                ('created_at', models.DateTimeField(default=django.utils.timezone.now, editable=False)),
+                ('name', models.CharField(max_length=200)),
+                ('run', models.PositiveSmallIntegerField(null=True)),
+                ('length', models.PositiveBigIntegerField()),
+                ('sha256', models.CharField(blank=True, max_length=64)),
+                ('fingerprint', models.CharField(blank=True, max_length=200)),
+                ('metadata', models.TextField(blank=True)),
+                ('offset', models.PositiveBigIntegerField(default=0)),
+                ('state', models.CharField(choices=[('sending', 'Sending'), ('paused', 'Paused'), ('finished', 'Finished')], default='sending', max_length=16)),
+                ('active_at', models.DateTimeField(db_index=True, default=django.utils.timezone.now)),
+                ('created_by', models.ForeignKey(null=True, on_delete=django.db.models.deletion.PROTECT, related_name='+', to=settings.AUTH_USER_MODEL)),
+                ('recording', models.ForeignKey(null=True, on_delete=django.db.models.deletion.CASCADE, related_name='+', to='backend.recording')),
+                ('session', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='uploads', to='backend.session')),
+            ],
+            options={
+                'ordering': ['created_at'],
+            },
+        ),
+        migrations.CreateModel(
             name='Wording',
             fields=[
                 ('id', models.UUIDField(default=uuid.uuid4, editable=False, primary_key=True, serialize=False)),
@@ -526,7 +667,7 @@ class Migration(migrations.Migration):
             name='Score',
             fields=[
                 ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('name', models.CharField(max_length=60)),
+                ('name', models.CharField(max_length=64)),
                 ('value', models.FloatField(null=True)),
                 ('category', models.CharField(blank=True, max_length=64)),
                 ('response', models.ForeignKey(db_index=False, on_delete=django.db.models.deletion.CASCADE, related_name='scores', to='backend.response')),
@@ -548,8 +689,24 @@ class Migration(migrations.Migration):
             constraint=models.UniqueConstraint(fields=('site', 'code'), name='participant_code_once'),
         ),
         migrations.AddConstraint(
+            model_name='setupversion',
+            constraint=models.UniqueConstraint(fields=('setup', 'number'), name='setup_number_once'),
+        ),
+        migrations.AddConstraint(
             model_name='result',
             constraint=models.UniqueConstraint(fields=('session', 'key'), name='result_once'),
+        ),
+        migrations.AddConstraint(
+            model_name='qualityfile',
+            constraint=models.UniqueConstraint(fields=('recording', 'name'), name='quality_file_once'),
+        ),
+        migrations.AddConstraint(
+            model_name='permutationtest',
+            constraint=models.UniqueConstraint(fields=('result', 'contrast', 'n_permutations'), name='permutation_test_once'),
+        ),
+        migrations.AddConstraint(
+            model_name='cachedstep',
+            constraint=models.UniqueConstraint(fields=('session', 'key'), name='cached_step_once'),
         ),
         migrations.AddConstraint(
             model_name='site',
