@@ -8,6 +8,7 @@ WARNING = "var(--figure-warning)"
 
 DIVERGING = [[0, "var(--figure-low)"], [0.5, "var(--figure-middle)"], [1, "var(--figure-high)"]]
 SEQUENTIAL = [[0, "var(--figure-middle)"], [1, "var(--figure-low)"]]
+SEQUENTIAL_REVERSED = [[0, "var(--figure-low)"], [1, "var(--figure-middle)"]]
 
 _CONDITION_COLOURS = 12
 _SERIES_COLOURS = 6

@@ -108,8 +108,10 @@ def panels(
             for shape in part.shapes
         ]
         place = {"xref": f"{x_id} domain", "yref": f"{y_id} domain", "x": 0.5, "y": 1}
-        titles.append({"text": plain(part.title), "yanchor": "bottom", "showarrow": False, **place})
+        title = plain(part.title).replace("\n", "<br>")
+        titles.append({"text": title, "yanchor": "bottom", "showarrow": False, **place})
     grid = {"count": len(parts), "columns": columns, "height": height, "minWidth": min_width}
+    grid["titleLines"] = max((part.title.count("\n") + 1 for part in parts), default=1)
     layout |= {"shapes": shapes, "annotations": titles, "meta": {"panels": grid}}
     return {"data": traces, "layout": layout}
 

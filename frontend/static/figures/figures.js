@@ -89,11 +89,12 @@ function coloured(plot, scheme = "") {
 /** Wraps the panels of `layout` to its width, and returns the height that they then need. */
 function arrange(layout, width) {
   if (!layout.meta?.panels) return layout.height ?? 320;
-  const { count, columns: most, height, minWidth } = layout.meta.panels;
+  const { count, columns: most, height, minWidth, titleLines } = layout.meta.panels;
   const bare = layout.xaxis.visible === false;
   const shared = bare || layout.yaxis2?.matches === "y";
   const room = width - (bare ? 16 : 60) - (layout.coloraxis ? 70 : 0);
-  const [across, down, title] = bare ? [4, 4, 22] : [shared ? 16 : 56, 46, 22];
+  const [across, down] = bare ? [4, 4] : [shared ? 16 : 48, 30];
+  const title = 6 + 16 * titleLines;
   let columns = Math.max(1, Math.min(most, count, Math.floor((room + across) / (minWidth + across))));
   if (count > most) while (most % columns) columns -= 1; // so that a row's panels stay together
   const rows = Math.ceil(count / columns);
