@@ -15,4 +15,5 @@ KINDS = {
     "check_recording": JobKind("Quality check", "backend.recordings.jobs.check", "quality"),
     "analyse_session": JobKind("Analysis", "backend.analysis.jobs.analyse"),
     "permutation_test": JobKind("Permutation test", "backend.analysis.jobs.permute"),
+    "reanalyse_study": JobKind("Review of results", "backend.analysis.jobs.review"),
 }

@@ -11,6 +11,8 @@ from backend.models.links import Link, SignUp
 from backend.models.live import Revision
 from backend.models.members import Invitation, Membership, Role
 from backend.models.participants import Erasure, Identity, Participant, Session
-from backend.models.recordings import Recording
-from backend.models.results import Measure, Result
+from backend.models.recordings import QualityFile, Recording, RecordingFile, RunDecision
+from backend.models.results import CachedStep, Measure, PermutationTest, Result
+from backend.models.setups import SetupVersion, SiteSetup
 from backend.models.studies import Cohort, ProtocolVersion, Site, Study
+from backend.models.uploads import Upload

@@ -1,0 +1,1 @@
+"""When a session is analysed, and how its results are kept."""

@@ -1,0 +1,1 @@
+"""A session's runs: taking them in, reading them with a set-up, and what staff decide."""

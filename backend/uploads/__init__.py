@@ -1,0 +1,1 @@
+"""Files on their way in, by the tus protocol."""
