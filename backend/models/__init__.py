@@ -3,6 +3,7 @@
 from backend.models.accounts import ApiToken, User
 from backend.models.answers import Answer, Correction, Response, Score
 from backend.models.audit import AuditEntry
+from backend.models.cohorts import CohortAverage
 from backend.models.consent import Consent, ConsentText, ConsentVersion
 from backend.models.files import FileDeletion, StoredFile
 from backend.models.instruments import Edition, OwnInstrument, ScoringSetting, Wording

@@ -14,6 +14,7 @@ TEST_NAMES = {
     "friedman": "Friedman",
     "spearman": "Spearman",
     "random_effects": "Random effects",
+    "cluster": "Cluster permutation",
 }
 
 

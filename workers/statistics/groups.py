@@ -10,14 +10,12 @@ from scipy import special, stats
 
 from workers.statistics.findings import ALPHA, Effect, Finding, bonferroni, found, too_few
 from workers.statistics.ties import (
-    Steps,
     Values,
     complete_rows,
     grid_step,
     middle_and_ends,
     midranks,
     on_grid,
-    order_statistics,
     present,
 )
 
@@ -115,13 +113,8 @@ def _shift(first: Values, second: Values) -> Effect:
     pairs = len(a) * len(b)
     spread = math.sqrt(pairs * (len(a) + len(b) + 1) / 12)
     depth = max(1, math.ceil(pairs / 2 - 0.5 + special.ndtri(ALPHA / 2) * spread))
-
-    def count_up_to(gaps: Steps) -> Steps:
-        return a.searchsorted(gaps[:, None] + b, "right").sum(axis=1)
-
-    wanted = middle_and_ends(pairs, depth)
-    below, above, low, high = order_statistics(count_up_to, wanted, a[0] - b[-1], a[-1] - b[0])
-    return Effect("median shift", float(below + above) / 2 * step, low * step, high * step)
+    middle, low, high = middle_and_ends(-b, a, np.zeros(len(b), dtype=np.int64), depth)
+    return Effect("median shift", middle * step, low * step, high * step)
 
 
 def _share_explained(name: str, statistic: float, degrees: int, scale: int) -> Effect:

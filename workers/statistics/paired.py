@@ -21,7 +21,6 @@ from workers.statistics.ties import (
     middle_and_ends,
     midranks,
     on_grid,
-    order_statistics,
 )
 
 PairedTest = Callable[[ArrayLike, ArrayLike], Finding]
@@ -122,12 +121,5 @@ def _walsh_interval(steps: Steps) -> tuple[float, float, float]:
         spread = math.sqrt((ranks**2).sum() / 4)
         depth = math.ceil(ranks.sum() / 2 - 0.5 + special.ndtri(ALPHA / 2) * spread)
     ordered = np.sort(steps)
-    falling = ordered[::-1]
-
-    def count_up_to(sums: Steps) -> Steps:
-        both_ways = ordered.searchsorted(sums[:, None] - falling, "right").sum(axis=1)
-        return (both_ways + ordered.searchsorted(sums >> 1, "right")) // 2
-
-    wanted = middle_and_ends(n * (n + 1) // 2, depth)
-    below, above, low, high = order_statistics(count_up_to, wanted, 2 * ordered[0], 2 * ordered[-1])
-    return float(below + above) / 4, float(low) / 2, float(high) / 2
+    middle, low, high = middle_and_ends(ordered, ordered, np.arange(n), depth)
+    return middle / 2, low / 2, high / 2

@@ -5,7 +5,6 @@ noise, and the p-value comes to depend on the order in which rows were added up.
 """
 
 import math
-from collections.abc import Callable, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -14,6 +13,7 @@ Values = NDArray[np.float64]  # one per participant, NaN where there is none
 Steps = NDArray[np.int64]
 
 _DIGITS = 11  # significant digits kept of the largest value
+_LISTED = 4000  # sums that are quicker to list than to bisect further
 
 
 def as_values(values: ArrayLike) -> Values:
@@ -49,23 +49,31 @@ def midranks(steps: Steps) -> Values:
     return (np.cumsum(sizes) - (sizes - 1) / 2)[group]
 
 
-def order_statistics(
-    count_up_to: Callable[[Steps], Steps], ranks: Sequence[int], low: int, high: int
-) -> Steps:
-    """The k-th smallest, for each k, of integers that are counted and never listed.
+def middle_and_ends(a: Steps, b: Steps, starts: Steps, depth: int) -> tuple[float, float, float]:
+    """Of the sums a[i] + b[j] with j >= starts[i]: the median, and those `depth` in from each end.
 
-    A thousand participants have half a million pairs. Bisection on the value needs only to count
-    the pairs up to a bound, which a sorted search does in O(n log n).
+    `b` is sorted. A thousand participants have half a million pairs, so the sums are counted by
+    sorted searches, and listed only once bisection has left few of them.
     """
-    wanted = np.asarray(ranks)
-    lows, highs = np.full(len(wanted), low), np.full(len(wanted), high)
-    for _ in range(int(high - low).bit_length()):
-        middles = (lows + highs) >> 1
-        enough = count_up_to(middles) >= wanted
-        lows, highs = np.where(enough, lows, middles + 1), np.where(enough, middles, highs)
-    return highs
+    total = int((len(b) - starts).sum())
+    ranks = ((total + 1) // 2, total // 2 + 1, depth, total + 1 - depth)
+    below, above, low, high = (_ranked_sum(a, b, starts, rank) for rank in ranks)
+    return (below + above) / 2, low, high
 
 
-def middle_and_ends(total: int, depth: int) -> list[int]:
-    """Ranks of the two middle values of `total`, then of those `depth` in from each end."""
-    return [(total + 1) // 2, total // 2 + 1, depth, total + 1 - depth]
+def _ranked_sum(a: Steps, b: Steps, starts: Steps, rank: int) -> int:
+    low, high = int(a.min() + b[0]) - 1, int(a.max() + b[-1])  # it lies in (low, high]
+    left, right = starts, np.full(len(a), len(b))
+    while (right - left).sum() > _LISTED:
+        if high - low == 1:
+            return high
+        middle = (low + high) // 2
+        cut = np.maximum(b.searchsorted(middle - a, "right"), starts)
+        if (cut - starts).sum() >= rank:
+            high, right = middle, cut
+        else:
+            low, left = middle, cut
+    sizes = right - left
+    columns = np.arange(sizes.sum()) + np.repeat(right - np.cumsum(sizes), sizes)
+    place = rank - 1 - int((left - starts).sum())
+    return int(np.partition(np.repeat(a, sizes) + b[columns], place)[place])

@@ -57,9 +57,10 @@ def test_values_that_are_all_equal_get_a_sentence_and_no_p():
     assert all(finding.p is None and finding.note for finding in findings)
 
 
-def test_mann_whitney_gives_the_median_of_all_differences_between_groups():
+@pytest.mark.parametrize("n", [25, 300])
+def test_mann_whitney_gives_the_median_of_all_differences_between_groups(n):
     random = np.random.default_rng(1)
-    a, b = random.normal(1, 1, 25), random.normal(0, 1, 31)
+    a, b = random.normal(1, 1, n), random.normal(0, 1, 31)
     finding = mann_whitney(a, b)
     assert finding.p == pytest.approx(stats.mannwhitneyu(a, b).pvalue)
     assert finding.effect.value == pytest.approx(np.median(a[:, None] - b))

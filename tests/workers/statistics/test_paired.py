@@ -40,6 +40,12 @@ def test_the_interval_ends_where_the_test_starts_to_reject(n):
         assert signed_rank(differences, end - outwards).p >= 0.05
 
 
+def test_the_estimate_of_many_tied_differences_is_the_median_of_their_pairwise_means():
+    differences = np.random.default_rng(0).integers(-2, 5, 400)
+    walsh = [(a + b) / 2 for a, b in combinations_with_replacement(differences.tolist(), 2)]
+    assert signed_rank(differences).effect.value == pytest.approx(np.median(walsh))
+
+
 @given(ratings)
 def test_interval_and_p_never_disagree_even_on_coarse_ratings(differences):
     finding = signed_rank(differences)
