@@ -537,6 +537,17 @@ class Migration(migrations.Migration):
                 'ordering': ['-created_at', '-number'],
             },
         ),
+        migrations.CreateModel(
+            name='CohortAverage',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('audience', models.CharField(max_length=64)),
+                ('selection', models.CharField(max_length=64)),
+                ('inputs', models.CharField(max_length=64)),
+                ('file', models.OneToOneField(on_delete=django.db.models.deletion.CASCADE, related_name='+', to='backend.storedfile')),
+                ('study', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='+', to='backend.study')),
+            ],
+        ),
         migrations.AddField(
             model_name='cohort',
             name='study',
@@ -759,6 +770,10 @@ class Migration(migrations.Migration):
         migrations.AddConstraint(
             model_name='edition',
             constraint=models.UniqueConstraint(fields=('study', 'sha256'), name='edition_once'),
+        ),
+        migrations.AddConstraint(
+            model_name='cohortaverage',
+            constraint=models.UniqueConstraint(fields=('study', 'selection'), name='cohort_average_once'),
         ),
         migrations.AddConstraint(
             model_name='cohort',
