@@ -1,7 +1,7 @@
 """The analysis of one session, from its files to its result."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from functools import cache as once
 from functools import partial
 from typing import Any
@@ -94,6 +94,27 @@ def load_session(
     return prepare_session(_in_order(runs), protocol, limits, no_progress)[0]
 
 
+def permute_session(
+    runs: Sequence[RunInput],
+    protocol: Protocol,
+    contrast: str,
+    *,
+    n_permutations: int = 200,
+    progress: Progress = no_progress,
+    limits: Limits = _DEFAULT_LIMITS,
+) -> StepOutput:
+    """The permutation test of one contrast's whole search. Its summary is strict JSON."""
+    search = protocol.analysis.fbcsp
+    if search is None or contrast not in (*search.contrasts, *search.multiclass):
+        raise Refusal("unknown-contrast", f"The protocol does not decode {contrast}.")
+    from workers.decoding.permutation import permutation_test
+
+    with threadpool_limits(1):
+        session = load_session(runs, protocol, limits=limits)
+        output = permutation_test(session, search, contrast, n_permutations, progress)
+    return replace(output, summary=as_json(output.summary))
+
+
 def _in_order(runs: Sequence[RunInput]) -> list[RunInput]:
     numbers = {run.number for run in runs}
     if not runs:
@@ -137,7 +158,7 @@ def _write_document(
     for step, output in outputs.items():
         issues += [asdict(issue) | {"step": step} for issue in dict.fromkeys(output.issues)]
     document["issues"] = issues
-    given = [step for step, output in outputs.items() if output.summary]
+    given = [step for step, output in outputs.items() if any(output.summary.values())]
     document["methods"] = describe_methods(protocol, document, given)
     document["provenance"] = describe_provenance(runs, protocol)
     plain: dict[str, Any] = as_json(document)

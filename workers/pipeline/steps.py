@@ -28,6 +28,11 @@ class Step:
 
 
 STEPS = {
+    "fbcsp": Step("workers.decoding.fbcsp:decode_session", "Decoding", cost=12),
+    "classifier_comparison": Step(
+        "workers.decoding.comparison:compare_classifiers", "Comparing classifiers", cost=40
+    ),
+    "online_replay": Step("workers.decoding.replay:replay_session", "Replaying the runs", cost=6),
     "ersp": Step("workers.spectral.ersp:map_ersp", "Mapping power over time"),
     "spectra": Step("workers.spectral.spectra:compare_spectra", "Comparing spectra"),
     "task_load_index": Step("workers.spectral.indices:measure_task_load", "Measuring task load"),

@@ -6,14 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from workers.preprocessing.dropouts import find_dropouts
 from workers.preprocessing.filters import band_pass
 from workers.protocols.preprocessing import BadChannels
 from workers.reading.recording import Recording
 
 _SD_PER_MAD = 1.4826
-_WINDOW_S = 0.5
 _BAND_HZ = (1.0, 40.0)
-_RAIL_UV = 1000.0  # a channel stuck further than this from zero is railed, not merely flat
 _CORRELATION_FROM = 16  # channels; sparser caps have no near neighbours to agree with
 _CORRELATED_CAP = 0.6  # unless most channels agree this well, disagreeing says nothing
 _MOST_WINDOWS = 240
@@ -27,7 +26,7 @@ class ChannelVerdict:
     override: str | None
     amplitude_uv: float  # robust SD, 1-40 Hz
     mains_uv: float  # RMS
-    dropouts: NDArray[np.intp]  # the first sample of each window in which it was flat or railed
+    dropouts: NDArray[np.intp]  # (n, 2): samples spoilt while it was briefly flat or railed
 
     @property
     def bad(self) -> bool:
@@ -45,8 +44,8 @@ def judge_channels(
     overrides: Mapping[str, str],
 ) -> tuple[ChannelVerdict, ...]:
     """Flat and railed are judged unfiltered, and such channels take no part in the other tests."""
-    dead = [_find_dead(signal, recording.sfreq, limits) for signal in recording.data]
-    reasons = [[reason] if reason else [] for reason, _ in dead]
+    dead = find_dropouts(recording, limits)
+    reasons = [[found.reason] if found.reason else [] for found in dead]
     windows = _band_passed_windows(recording, stretches)
     amplitude = _SD_PER_MAD * np.median(np.abs(windows), axis=(1, 2))
     live = np.flatnonzero([not found for found in reasons])
@@ -76,27 +75,10 @@ def judge_channels(
             overrides.get(name),
             float(amplitude[index]),
             float(mains_uv[index]),
-            dead[index][1],
+            dead[index].spans,
         )
         for index, name in enumerate(recording.channels)
     )
-
-
-def _find_dead(
-    signal: NDArray[np.floating], sfreq: float, limits: BadChannels
-) -> tuple[str, NDArray[np.intp]]:
-    length = round(_WINDOW_S * sfreq)
-    windows = signal[: len(signal) // length * length].reshape(-1, length)
-    flat = np.ptp(windows, axis=1) < limits.flat_uv
-    # A clipping amplifier returns its extreme value again and again, between live samples.
-    at_rail = ((windows == signal.max()) | (windows == signal.min())) & (np.abs(windows) > _RAIL_UV)
-    railed = at_rail.mean(axis=1) > 0.2
-    share = float(np.mean(flat | railed))
-    reason = ""
-    if share > limits.max_dead_share:
-        state = "Railed" if 2 * railed.mean() > share else "Flat"
-        reason = f"{state} for {100 * share:.0f} % of the run."
-    return reason, np.flatnonzero(flat | railed) * length
 
 
 def _band_passed_windows(

@@ -24,9 +24,10 @@ def bridge_gaps(recording: Recording, max_gap_s: float) -> BridgedRun:
     length = recording.data.shape[1]
     missing = np.zeros(length, dtype=np.intp)
     for gap in recording.gaps:
-        if gap.lost_s <= max_gap_s and 0 < gap.sample < length:
+        if 0 < gap.lost_s <= max_gap_s and 0 < gap.sample < length:
             missing[gap.sample] += round(gap.lost_s * recording.sfreq)
-    long_gaps = tuple(gap for gap in recording.gaps if gap.lost_s > max_gap_s)
+    # A loss of zero is a pause of unknown length.
+    long_gaps = tuple(gap for gap in recording.gaps if not 0 < gap.lost_s <= max_gap_s)
     recording = replace(recording, gaps=long_gaps)
     if not missing.any():
         return BridgedRun(recording, cues, np.empty(0, np.intp), _stretches(recording))

@@ -12,7 +12,7 @@ from workers.reading.recording import Recording
 _SEGMENT_S = 2.0
 _MOST_SEGMENTS = 200
 _LINE_HALF_WIDTH_HZ = 1.1
-_LEAST_PROMINENCE = 3.0  # power on the line, over that beside it
+_LEAST_PROMINENCE = 2.5  # power on the line, over that beside it
 _FIT_WINDOW_S = 4.0
 
 
@@ -35,7 +35,8 @@ class Spectrum:
         live = self.density[self.density.min(axis=1) > 0]
         if not on.any() or not len(live):
             return 0.0
-        return float(np.max(live[:, on].max(axis=1) / np.median(live[:, beside], axis=1)))
+        relative = live[:, on] / np.median(live[:, beside], axis=1, keepdims=True)
+        return float(relative.mean(axis=0).max())
 
     def _around(self, line_hz: float) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
         distance = np.abs(self.frequencies - line_hz)

@@ -11,20 +11,19 @@ from workers.preprocessing.screening import ScreenedRun
 from workers.preprocessing.temporal import FilteredRun
 from workers.preprocessing.trials import FoundTrial
 
-_RINGING_S = 2.0  # how far the high-pass filter spreads the step into or out of a dropout
+_TOUCH_S = 0.1  # an overlap this short, as with the zeros that pad an EDF file, does no harm
 _GROSS = 8.0  # times the peak-to-peak amplitude of the run's median trial
 _GROSS_UV = 500.0  # above any blink
 
 
 def drop_dropouts(run: ScreenedRun, used: Collection[str]) -> tuple[FoundTrial, ...]:
     """Drop trials near a moment when a channel that is otherwise sound went flat or railed."""
-    sound = [each.dropouts for each in run.channels if each.name in used and not each.reasons]
-    dropouts = np.concatenate([np.empty(0, np.intp), *sound])
-    reach = _RINGING_S * run.recording.sfreq
+    spans = np.concatenate([each.dropouts for each in run.channels if each.name in used])
+    slack = _TOUCH_S * run.recording.sfreq
 
     def is_near(trial: FoundTrial) -> bool:
         first, last = trial.span(run.recording.sfreq)
-        return bool(np.any((dropouts > first - reach) & (dropouts < last + reach)))
+        return bool(np.any((spans[:, 1] > first + slack) & (spans[:, 0] < last - slack)))
 
     return tuple(
         replace(trial, dropped="dropout") if not trial.dropped and is_near(trial) else trial

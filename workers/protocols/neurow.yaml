@@ -40,6 +40,10 @@ analysis:
     highpass_hz: 1
     lowpass_hz: 40
     ica: {remove: [eye, muscle], min_probability: 0.9}
+  fbcsp:
+    contrasts: [LH-RH]
+  classifier_comparison:
+    contrast: LH-RH
   ersp:
     baseline_s: [-4, 0]
     times_s: [-3.75, 4.75]

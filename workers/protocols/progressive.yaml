@@ -21,7 +21,7 @@ schedule:
   - {instrument: ownership-agency, when: after_last_session}
 
 # Run 2 is the first with feedback, and run 5 the last with feedback in real time.
-primary_outcome: {measure: group_erd, level: "5", reference: "2"}
+primary_outcome: {measure: online_accuracy, level: "5", reference: "2"}
 
 analysis:
   trials:
@@ -35,6 +35,20 @@ analysis:
     lowpass_hz: null
     asr: {cutoff: 20}
     ica: {remove: [eye, muscle], min_probability: 0.9}
+  fbcsp:
+    contrasts: [LH-RH]
+    baselines: {span_s: [0.5, 2.5]}
+  online_replay:
+    contrast: LH-RH
+    schedule:
+      - {run: 2, train_on: [1]}
+      - {run: 3, train_on: [2]}
+      - {run: 4, train_on: [2, 3]}
+      - {run: 5, train_on: [3, 4]}
+      - {run: 6, train_on: [4, 5]}
+  ersp:
+    times_s: [-0.5, 2.25]
+    erd_span_s: [0.5, 2.25]
   group_erd:
     baseline_s: [-0.75, 0]
     band_hz: [8, 30]

@@ -38,6 +38,9 @@ analysis:
     sfreq: 115
     highpass_hz: 1
     lowpass_hz: 35
+  fbcsp:
+    contrasts: [TH-LH, TH-RH, TH-RS, LH-RH]
+    multiclass: [LH-RH-TH]
   ersp:
     channels: [C3, Cz, C4]
     times_s: [-0.5, 2.5]

@@ -17,7 +17,7 @@ def pick_channels(
     if not present:
         raise Refusal(
             "missing-channels",
-            f"{subject} is left out: it needs {' or '.join(wanted)}, which this montage lacks.",
+            f"{subject} is left out: this montage lacks {', '.join(wanted)}.",
         )
     if absent := [name for name in wanted if name not in present]:
         message = f"{subject} uses {', '.join(present)}: this montage lacks {', '.join(absent)}."
