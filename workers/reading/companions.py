@@ -31,7 +31,7 @@ def stage_brainvision(header: Path, folder: Path, limits: Limits, issues: list[I
     limits.check_channels(_brainvision_number(text, "NumberOfChannels"))
     named = {key.lower(): name.strip() for key, name in _REFERENCE.findall(text)}
     data = _companion(header, named.get("datafile", ""), (".eeg", ".dat"), limits, issues)
-    _check_vectorised(text, link(data, folder / "run.eeg"))
+    _check_length(text, link(data, folder / "run.eeg").stat().st_size, issues)
     if named.get("markerfile"):
         markers = _companion(header, named["markerfile"], (".vmrk",), limits, issues)
         limits.check_header(markers.stat().st_size)
@@ -127,18 +127,18 @@ def _brainvision_number(text: str, key: str) -> int:
     return max(map(int, numbers), default=0)
 
 
-def _check_vectorised(text: str, data: Path) -> None:
-    """With one channel stored after another, a cut would shift all but the first."""
-    if re.search(r"=\s*VECTORIZED", text) and (layout := re.search(r"BinaryFormat=\D+(\d+)", text)):
-        values = _brainvision_number(text, "DataPoints") * _brainvision_number(
-            text, "NumberOfChannels"
-        )
-        if data.stat().st_size < values * int(layout[1]) // 8:
-            raise Refusal(
-                "truncated",
-                "The BrainVision data file is cut off, and its last channels with it. Copy it "
-                "again from the recording computer.",
-            )
+def _check_length(text: str, size: int, issues: list[Issue]) -> None:
+    layout = re.search(r"BinaryFormat=[A-Z_]+(16|32)", text)
+    if not layout or not (channels := _brainvision_number(text, "NumberOfChannels")):
+        return
+    samples, rest = divmod(size, channels * int(layout[1]) // 8)
+    if not rest and samples >= _brainvision_number(text, "DataPoints"):
+        return
+    cause = "The BrainVision data file is cut off"
+    # With one channel stored after another, a cut would shift all but the first.
+    if re.search(r"=\s*VECTORIZED", text):
+        raise Refusal("truncated", f"{cause}, and its last channels with it. Copy it again.")
+    issues.append(Issue("truncated", f"{cause}. Its whole samples were kept."))
 
 
 def _check_matlab(path: Path, limits: Limits) -> None:

@@ -27,10 +27,10 @@ _GRID = [
     for half in ("", "h")
 ]
 _POLES = [f"{row}{end}" for row in ("Fp", "O", "OI", "I") for end in ("z", "1", "2", "1h", "2h")]
-_OTHERS = ["Nz", "O9", "O10", "A1", "A2", "M1", "M2"]
+_OTHERS = ["A1", "A2", "M1", "M2"]
 ELECTRODES = frozenset([*_GRID, *(f"{row}z" for row in _ROWS), *_POLES, *_OTHERS])
 
-_OLD_NAMES = {"t3": "T7", "t4": "T8", "t5": "P7", "t6": "P8"}
+_OLD_NAMES = {"t3": "T7", "t4": "T8", "t5": "P7", "t6": "P8", "o9": "I1", "o10": "I2"}
 _SPELLINGS = {name.lower(): name for name in ELECTRODES} | _OLD_NAMES
 _PREFIX = re.compile(r"^(eeg[\s_:.-]*|\d+[\s_:.-]+)", re.IGNORECASE)
 _REFERENCE = re.compile(

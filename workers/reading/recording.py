@@ -23,7 +23,7 @@ class Gap:
     """Signal that was lost just before `sample`."""
 
     sample: int
-    lost_s: float
+    lost_s: float  # 0 for a break that cannot be bridged: a pause, or samples that are no numbers
     uncertainty_s: float = 0.0  # how far from `sample` the loss may really lie
 
 

@@ -87,10 +87,7 @@ def finite_microvolts(
             bridged |= ~sound
         data[row] = values * scales[row]
     edges = np.flatnonzero(np.diff(bridged, prepend=False, append=False)).reshape(-1, 2).tolist()
-    gaps = [
-        Gap((start + stop) // 2, (stop - start) / sfreq, (stop - start + 1) // 2 / sfreq)
-        for start, stop in edges
-    ]
+    gaps = [Gap((start + stop) // 2, 0.0, (stop - start + 1) // 2 / sfreq) for start, stop in edges]
     if blank:
         message = f"{listed(blank)}: many values are not numbers, so they are treated as flat."
         issues.append(Issue("missing-values", message))

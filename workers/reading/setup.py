@@ -12,7 +12,7 @@ from workers.reading.markers import normalise_marker
 from workers.reading.units import unit_name
 
 _LONGEST_TEXT = 200_000
-_NULLS = {"", "~", "null", "none"}
+_NULLS = {"", "~", "null"}
 
 _Name = Annotated[str, Field(min_length=1, max_length=200)]
 
@@ -49,7 +49,10 @@ class Setup(BaseModel):
     ) -> tuple[str | None, ...] | None:
         if channels is None:
             return None
-        names = tuple(name and normalise_channel(name) for name in channels)
+        names = tuple(
+            normalise_channel(name) if name and name.lower() != "none" else None
+            for name in channels
+        )
         given = [name for name in names if name]
         if not given:
             raise ValueError("name at least one channel")
@@ -88,7 +91,8 @@ def build_setup(values: object) -> Setup:
     if not isinstance(values, dict):
         raise _invalid("it must be a list of keys and values, such as `unit: uV`")
     try:
-        return Setup.model_validate({k: v for k, v in values.items() if v is not None})
+        blank = [key for key in Setup.model_fields if values.get(key) in (None, "")]
+        return Setup.model_validate({k: v for k, v in values.items() if k not in blank})
     except ValidationError as error:
         raise _invalid("; ".join(_explain(fault) for fault in error.errors()[:5])) from None
 

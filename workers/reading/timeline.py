@@ -5,7 +5,7 @@ moment; one that is lost raises it for good. So the lag's lower envelope, its fl
 samples, and each rise of the floor beyond the file's own jitter is a gap.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,7 +24,7 @@ class Timeline:
     times: Seconds  # of each sample; never decreasing
     rate: float  # as the stamps show it, losses aside
     gaps: tuple[Gap, ...] = ()
-    jitter_s: float = 0.0  # 95 % of stamps are at most this late
+    jitter_s: float = 0.0  # in a usual stretch, 95 % of stamps are at most this late
     scattered_loss_s: float = 0.0  # lost in pieces too small to locate
     setbacks: tuple[tuple[int, float], ...] = ()  # (sample, seconds) where time ran backwards
     wild_stamps: int = 0
@@ -37,13 +37,19 @@ def build_timeline(stamps: Seconds, declared_rate: float) -> Timeline:
     origin = stamps[sound][0]
     lag = np.interp(index, index[sound], (stamps - origin - index / declared_rate)[sound])
     period = max(1 / declared_rate + _drift(lag, declared_rate), 1e-3 / declared_rate)
+    packet_s = (_packet_samples(lag) - 1) * period
     lag -= index * (period - 1 / declared_rate)
 
-    floor = _floor(lag, 1 / period)
+    # A leap back that no late packet could explain would pass for a long delay recovering.
+    leaps = np.flatnonzero(np.diff(lag) < -_RECOVERY_S[0]) + 1
+    floor = np.concatenate([_floor(part, 1 / period) for part in np.split(lag, leaps[:100])])
     delay = np.maximum(lag - floor, 0)
-    jitter_s = float(np.quantile(delay, 0.95))
-    threshold = max(0.6 * period, jitter_s)
-    gaps = _gaps(floor, delay, period, threshold, jitter_s)
+    jitter_s = _jitter(delay, 1 / period)
+    threshold = max(0.6 * period, 1.25 * jitter_s)  # one delay in twenty exceeds the jitter
+    gaps = tuple(
+        replace(gap, uncertainty_s=round(gap.uncertainty_s + packet_s, 4))
+        for gap in _gaps(floor, delay, period, threshold, jitter_s)
+    )
     steps = np.diff(floor)
     falls = np.flatnonzero(steps < -max(3 * threshold, 0.02))
     settled = floor[max(len(floor) - 1 - round(20 * jitter_s / period), 0)]
@@ -67,7 +73,8 @@ def _sound_stamps(stamps: Seconds, rate: float) -> NDArray[np.bool_]:
         return finite
     levels = np.median(_blocks(kept, block), axis=1)
     levels = np.median(np.lib.stride_tricks.sliding_window_view(np.pad(levels, 2, "edge"), 5), 1)
-    around = np.concatenate([[-np.inf], levels, [np.inf, np.inf]])
+    first, last = min(kept[0], levels[0]), max(kept[-1], levels[-1])
+    around = np.concatenate([[first], levels, [last, last]])
     own = np.arange(len(kept)) // block
     earliest = np.minimum(around[own], around[own + 2]) - _WILD_S
     latest = np.maximum(around[own], around[own + 2]) + _WILD_S
@@ -110,6 +117,20 @@ def _whole_sample_losses(lag: Seconds, rate: float) -> Seconds | float:
     if whole.mean() < 0.9 or (spacing == np.median(spacing)).mean() > 0.9:
         return 0.0
     return np.cumsum(np.round(steps)) / rate
+
+
+def _packet_samples(lag: Seconds) -> int:
+    """Stamping a packet and counting its samples back hides where in it a loss lies."""
+    sizes = np.diff(np.flatnonzero(np.abs(np.diff(lag)) > 1e-6))
+    if len(sizes) < 20 or (sizes == np.median(sizes)).mean() < 0.5:
+        return 1
+    return int(np.median(sizes))
+
+
+def _jitter(delay: Seconds, rate: float) -> float:
+    """Taken stretch by stretch, so that one long stall does not blunt the search for gaps."""
+    size = int(np.clip(_RECOVERY_S[0] * rate, 1, len(delay)))
+    return float(np.median(np.quantile(_blocks(delay, size), 0.95, axis=1)))
 
 
 def _floor(lag: Seconds, rate: float) -> Seconds:
@@ -158,7 +179,7 @@ def _gaps(
         spread = 0 if steps[sample] > 0.7 * lost_s else max(sample - piece[0], place - sample)
         # A buffer that overflows may drop its newest samples, which lie after the late ones.
         uncertainty_s = spread * period + max(jitter_s, delay[sample])
-        gaps.append(Gap(sample, round(lost_s, 6), round(float(uncertainty_s), 4)))
+        gaps.append(Gap(sample, round(lost_s, 6), float(uncertainty_s)))
         first = last + 1
     return tuple(gaps)
 

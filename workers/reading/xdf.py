@@ -27,7 +27,7 @@ def read_xdf(path: Path, limits: Limits) -> Source:
         )
     whole = _whole_chunks(content, framing)
     del content
-    loaded, _ = pyxdf.load_xdf(whole, synchronize_clocks=False, dejitter_timestamps=False)
+    loaded = _decode(whole)
     streams = [
         _stream(stream_id, framed, samples)
         for (stream_id, framed), samples in zip(framing.streams.items(), loaded, strict=True)
@@ -45,6 +45,11 @@ def _whole_chunks(content: bytes, framing: Framing) -> io.BytesIO:
         whole.writelines(view[start:stop] for start, stop in stream.chunks)
     whole.seek(0)
     return whole
+
+
+def _decode(whole: io.BytesIO) -> list[dict]:
+    with np.errstate(all="ignore"):  # pyxdf works out a rate from stamps that may be damaged
+        return pyxdf.load_xdf(whole, synchronize_clocks=False, dejitter_timestamps=False)[0]
 
 
 def _stream(stream_id: int, framed: FramedStream, samples: dict) -> Stream:

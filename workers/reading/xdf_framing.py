@@ -127,7 +127,9 @@ class _Walk:
         if count * (1 + (size or 2 * len(stream.header.channels))) > stop - first:
             raise _impossible(f"declares {count:,} samples in {stop - first:,} bytes", start)
         previous_end = self._walk_samples(stream.header, count, first, stop)
-        if self._runs_into_zeros(stop) and not self._zeros_are_data(size, previous_end, stop):
+        if self._runs_into_zeros(stop) and not self._zeros_are_data(
+            stream.header, previous_end, stop
+        ):
             raise _Broken
         if not count:
             return
@@ -157,11 +159,13 @@ class _Walk:
         """After a crash a file is often zeros from some byte on, even from within a chunk."""
         return self.content[stop - 1 : stop + 1] in (b"\0\0", b"\0")
 
-    def _zeros_are_data(self, size: int, previous_end: int, stop: int) -> bool:
-        """Dead channels and small integers end in zeros too, but then every sample does."""
+    def _zeros_are_data(self, header: StreamHeader, previous_end: int, stop: int) -> bool:
+        """Dead channels end in zeros too, but then every sample does."""
+        size = header.sample_bytes
         last = self.content[stop - size : stop]
         zeros = size - len(last.rstrip(b"\0"))
-        if stop == len(self.content):
+        if stop == len(self.content) and not header.format.startswith(("float", "double")):
+            # A small integer or an empty text ends in zeros, and no tail of zeros follows it.
             return zeros < size or self.content[previous_end] == _STAMPED
         return zeros < size and not any(self.content[previous_end - zeros : previous_end])
 
