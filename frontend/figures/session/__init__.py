@@ -1,0 +1,1 @@
+"""One session's figures, chosen by what its result holds."""
