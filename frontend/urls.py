@@ -4,7 +4,13 @@ from django.urls import include, path
 
 _PAGES = [
     "accounts",
+    "audit",
+    "design",
     "live",
+    "members",
+    "participants",
+    "session_details",
+    "sites",
     "studies",
 ]
 

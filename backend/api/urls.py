@@ -5,7 +5,11 @@ from django.urls import include, path
 app_name = "api"
 
 _MODULES = [
+    "audit",
+    "members",
+    "participants",
     "schema",
+    "studies",
 ]
 
 urlpatterns = [path("", include(f"backend.api.{module}")) for module in _MODULES]

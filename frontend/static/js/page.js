@@ -19,9 +19,15 @@ document.addEventListener("click", async ({ target }) => {
   button.textContent = "Copied";
 });
 
+const DOUBLE_CLICK_MS = 1500;
+const sentAt = new WeakMap();
+
 document.addEventListener("submit", (event) => {
-  const question = event.target.dataset.confirm;
-  if (question && !confirm(question)) event.preventDefault();
+  const form = event.target;
+  if (event.defaultPrevented || form.method !== "post") return;
+  const repeated = Date.now() - sentAt.get(form) < DOUBLE_CLICK_MS;
+  if (repeated || (form.dataset.confirm && !confirm(form.dataset.confirm))) event.preventDefault();
+  else sentAt.set(form, Date.now());
 });
 
 document.addEventListener("change", ({ target }) => {
