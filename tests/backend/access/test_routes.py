@@ -1,16 +1,14 @@
 """Every route and method in the URL configuration, against every kind of visitor."""
 
 import re
-from dataclasses import dataclass
 
 import pytest
-from django.core.cache import cache
 from django.core.exceptions import ImproperlyConfigured
-from django.db import connection, transaction
+from django.db import connection
 from django.http import HttpResponse
 from django.test import Client
 from django.test.utils import CaptureQueriesContext
-from django.urls import URLResolver, get_resolver, path, reverse
+from django.urls import path, reverse
 
 from backend.access.routes import route
 from backend.access.rules import Audience, Permission
@@ -18,7 +16,7 @@ from backend.models.ancestry import site_of
 from backend.models.base import Record
 from tests.cast import client_of
 from tests.examples import add_examples
-from tests.responses import text_of
+from tests.routes import all_routes, declared_routes, is_allauths, send, undeclared, walk
 
 METHODS = ["get", "head", "post", "put", "patch", "delete", "options"]
 VISITORS = ["anonymous", "participant", "staff", "other_staff", "outsider", "analyst", "pi"]
@@ -36,61 +34,6 @@ ADMITS = {
     Audience.STUDY_CREATORS: {"pi", "outsider"},
     Audience.OPERATORS: set(),
 }
-
-
-@dataclass
-class Route:
-    pattern: str
-    view: object
-
-    @property
-    def rules(self):
-        return getattr(self.view, "rules", None)
-
-    @property
-    def arguments(self):
-        return re.findall(r"<(?:\w+:)?(\w+)>", self.pattern)
-
-    def url(self, examples):
-        def example(match):
-            value = examples[match[1]]
-            return str(getattr(value, "pk", value))
-
-        return "/" + re.sub(r"<(?:\w+:)?(\w+)>", example, self.pattern)
-
-
-def walk(patterns, prefix=""):
-    for entry in patterns:
-        if isinstance(entry, URLResolver):
-            yield from walk(entry.url_patterns, prefix + str(entry.pattern))
-        else:
-            yield Route(prefix + str(entry.pattern), entry.callback)
-
-
-def is_allauths(each):
-    return each.pattern.startswith("account/") and each.view.__module__.startswith("allauth.")
-
-
-def undeclared(routes):
-    return [each.pattern for each in routes if not each.rules and not is_allauths(each)]
-
-
-def all_routes():
-    return list(walk(get_resolver().url_patterns))
-
-
-def declared_routes():
-    return [each for each in all_routes() if each.rules]
-
-
-def send(client, method, url):
-    """The response and its text, with whatever the request changed taken back."""
-    cache.clear()  # the rate limits
-    with transaction.atomic():
-        response = client.generic(method.upper(), url)
-        text = text_of(response)
-        transaction.set_rollback(True)
-    return response, text
 
 
 def is_turned_away(response):

@@ -122,6 +122,7 @@ def test_with_totp_on_the_password_alone_is_not_enough(cast, client, settings):
         return totp.format_hotp_value(totp.hotp_value(secret, counter))
 
     sign_in(client, cast.pi.email)
+    client.post(reverse("account_reauthenticate"), {"password": PASSWORD})
     secret = client.get(reverse("mfa_activate_totp")).context["form"].secret
     client.post(reverse("mfa_activate_totp"), {"code": code(secret, 0)})
     second = Client()
