@@ -81,13 +81,17 @@ def _pair(outcome: Outcome, reference: str, level: str) -> Outcome:
 
 def _sentence(outcome: Outcome, finding: Finding) -> str:
     what = in_sentence(outcome.label)
+    if outcome.parts[0].dimensions:
+        what += f" ({outcome.parts[0].label})"
     reference, level = (
         in_sentence(each.label) if outcome.across == "run" else each.label
         for each in outcome.levels
     )
     if finding.effect is None or finding.p is None:
         reason = in_sentence(finding.note.removeprefix("Too few participants: "))
-        have = f"{count(finding.n, 'participant')} {'has' if finding.n == 1 else 'have'} both"
+        have = (
+            f"{count(finding.n, 'participant')} {'has' if finding.n == 1 else 'have'} both values"
+        )
         return (
             f"It is too early to say whether {what} differs between {level} and {reference}: "
             f"{have}, and {reason}"

@@ -1,4 +1,4 @@
-"""Means of maps, spectra and error surfaces, which need every session's stored arrays.
+"""Means of maps, spectra and error surfaces, which need every session's stored files.
 
 These are what a worker computes. They are plain values, kept as JSON.
 """
@@ -61,11 +61,25 @@ class SurfaceAverage:
 
 
 @dataclass(frozen=True)
+class Search:
+    """What the decoder search settled on for one contrast in one condition."""
+
+    contrast: str
+    condition: str
+    n: int
+    windows_ms: dict[str, int]  # each value that won, with its participants, commonest first
+    feature_counts: dict[str, int]
+    classifiers: dict[str, int]
+    band_shares: dict[str, float]  # of the chosen features; the mean over participants
+
+
+@dataclass(frozen=True)
 class Averages:
     results: list[str]  # the ids of those that went in
     ersp: list[ErspAverage]
     spectra: list[SpectrumAverage]
     surfaces: list[SurfaceAverage]
+    searches: list[Search]
     mismatched: int  # sessions with an array on other axes than the rest, which was left out
 
 

@@ -1,6 +1,6 @@
 """Averaging sessions' arrays over participants, and testing them. Run by workers."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -13,6 +13,7 @@ from backend.cohorts.averages import (
     ClusterFinding,
     ErspAverage,
     Mean,
+    Search,
     SpectrumAverage,
     SurfaceAverage,
 )
@@ -78,11 +79,16 @@ def compute_averages(
     pair = (primary.level, primary.reference) if protocol.compare == "condition" else None
     sessions = [sample.data.sessions[i] for i in np.flatnonzero(sample.counted).tolist()]
     stacks: dict[tuple[str, str], _Stack] = {}
+    searched: dict[tuple[str, str], list[dict[str, Any]]] = defaultdict(list)
     mismatched = set()
     for done, session in enumerate(sessions):
         if done % 20 == 0:
             progress(0.5 * done / len(sessions), "Reading results")
-        for kind, which, axes, names, values in _arrays(*read(session.result)):
+        document, arrays = read(session.result)
+        for contrast, decoded in document.get("decoding", {}).items():
+            choices = {name: decoded[name] for name in ("best", "band_share")}
+            searched[contrast, session.condition].append(choices)
+        for kind, which, axes, names, values in _arrays(document, arrays):
             stack = stacks.setdefault((kind, which), _Stack(axes))
             if axes != stack.axes:
                 mismatched.add(session.id)
@@ -112,7 +118,25 @@ def compute_averages(
         for contrast, stack in of_kind("surface").items()
     ]
     spectra = list(_spectra(protocol, of_kind("spectra"), pair))
-    return Averages([each.result for each in sessions], ersp, spectra, surfaces, len(mismatched))
+    searches = [
+        _search(surface.contrast, mean.condition, searched[surface.contrast, mean.condition])
+        for surface in surfaces
+        for mean in surface.means
+    ]
+    results = [each.result for each in sessions]
+    return Averages(results, ersp, spectra, surfaces, searches, len(mismatched))
+
+
+def _search(contrast: str, condition: str, sessions: list[dict[str, Any]]) -> Search:
+    windows, features, classifiers = (
+        dict(Counter(str(each["best"][name]) for each in sessions).most_common())
+        for name in ("window_ms", "n_features", "classifier")
+    )
+    shares: dict[str, float] = defaultdict(float)
+    for each in sessions:
+        for band, share in each["band_share"].items():
+            shares[band] += share / len(sessions)
+    return Search(contrast, condition, len(sessions), windows, features, classifiers, dict(shares))
 
 
 def _arrays(

@@ -1,6 +1,5 @@
 """An outcome with all the tests and reference values that are shown with it."""
 
-from collections import Counter
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -11,7 +10,6 @@ from backend.cohorts.data import ScoreSeries
 from backend.cohorts.needs import CHANCE, WITH_CHANCE
 from backend.cohorts.outcomes import Outcome, measure_outcome, score_outcome
 from backend.cohorts.sample import Sample
-from workers.statistics.levels import mean_present
 from workers.statistics.paired import signed_rank
 from workers.statistics.ties import present
 
@@ -56,17 +54,6 @@ class Block:
     @property
     def families(self) -> list[Family]:
         return [self.between, *self.further] if self.between else self.further
-
-
-@dataclass(frozen=True)
-class Search:
-    """What the decoder search settled on for one contrast in one condition."""
-
-    contrast: str
-    condition: int  # its position
-    n: int
-    commonest: dict[str, tuple[str, int]]  # window, features, classifier: the value and its count
-    band_shares: dict[str, float]
 
 
 def block_for(sample: Sample, outcome: Outcome, part: str = "") -> Block:
@@ -114,46 +101,6 @@ def describe(outcome: Outcome) -> list[Description]:
                 numbers = [float(values.mean()), sd, *quartiles]
             rows.append(Description(outcome.label, part.label, level.label, len(values), *numbers))
     return rows
-
-
-def describe_search(sample: Sample) -> list[Search]:
-    windows, features, classifiers, bands = (
-        measure_outcome(sample, name)
-        for name in ("best_window_ms", "best_n_features", "best_classifier", "band_share")
-    )
-    rows = []
-    for part in windows.parts:
-        contrast = part.dimensions["contrast"]
-        shares = bands.matching(contrast=contrast)
-        for column in range(len(windows.levels)):
-            votes = {
-                "window": _votes(windows.matching(contrast=contrast), column),
-                "features": _votes(features.matching(contrast=contrast), column),
-                "classifier": _votes(classifiers.matching(contrast=contrast), column),
-            }
-            if all(votes.values()):
-                means = mean_present(shares.values[:, :, column], 1).tolist()
-                names = [each.dimensions["band"] for each in shares.parts]
-                search = Search(
-                    contrast=contrast,
-                    condition=column,
-                    n=votes["window"].total(),
-                    commonest={name: each.most_common(1)[0] for name, each in votes.items()},
-                    band_shares={b: m for b, m in zip(names, means, strict=True) if m == m},
-                )
-                rows.append(search)
-    return rows
-
-
-def _votes(outcome: Outcome, column: int) -> Counter[str]:
-    """A winner that is a name is stored as a method; one that is a number, as the value."""
-    votes: Counter[str] = Counter()
-    for part, table in zip(outcome.parts, outcome.values, strict=True):
-        for value, times in zip(
-            *np.unique(present(table[:, column]), return_counts=True), strict=True
-        ):
-            votes[part.dimensions.get("method") or f"{value:g}"] += int(times)
-    return votes
 
 
 def _chance(sample: Sample) -> dict[str, float]:

@@ -1,6 +1,7 @@
 """What a reader has chosen to look at. All of it is in the dashboard's address."""
 
-from dataclasses import asdict, dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict, dataclass, fields
 from urllib.parse import urlencode
 
 VIEWS = {
@@ -25,11 +26,21 @@ class Choice:
     method: str = ""  # where a measure has several decoders for each of several contrasts
     part: str = ""  # of the measure, for tests of pairs and for correlations
     against: str = ""  # the score in the scatter plots
-    task: str = ""  # the class in the time-frequency maps
+    task: str = ""  # the class in the brain view
 
     def query(self) -> str:
         given = {name: value for name, value in asdict(self).items() if value}
         return urlencode(given, doseq=True, safe=":/")
+
+
+def read_choice(query: Iterable[tuple[str, Sequence[str]]]) -> Choice:
+    """From an address's parameters. An unknown view is the overview."""
+    given = dict(query)
+    where = tuple(dict.fromkeys(filter(None, given.pop("where", ()))))
+    single = {each.name: given[each.name][-1] for each in fields(Choice) if given.get(each.name)}
+    if single.get("view") not in VIEWS:
+        single.pop("view", None)
+    return Choice(where=where, **single)
 
 
 @dataclass(frozen=True)

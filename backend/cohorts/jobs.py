@@ -35,7 +35,7 @@ def averages_of(sample: Sample, progress: Progress = no_progress) -> Averages:
 def average(run: JobRun) -> None:
     study = run.job.study
     asked = {name: run.job.arguments[name] for name in ("sites", "where", "results")}
-    choice = Choice("sites", tuple(asked["where"]), results=asked["results"])
+    choice = Choice(where=tuple(asked["where"]), results=asked["results"])
     data = load_sites(study, asked["sites"], choice)
     sample, _ = select(data, facets_of(data), choice)
     try:

@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Collection
-from uuid import UUID
+from typing import Any
 
 from django.db.models import BooleanField, ExpressionWrapper, QuerySet
 
@@ -37,7 +37,7 @@ def load_sites(
 
     names = dict(sites.values_list("pk", "name"))
     rows = active.annotate(consented=HAS_CONSENT).values_list(
-        as_text("pk"), "code", "site", "cohort", "created_at", "consented"
+        as_text("pk"), "code", as_text("site"), as_text("cohort"), "created_at", "consented"
     )
     # Sorted here, since databases collate differently. By id last, for codes that sites share.
     enrolled = sorted(rows, key=lambda row: (row[1], row[0]))
@@ -60,20 +60,22 @@ def load_sites(
         sites=[SiteEntry(str(pk), name, gone[pk]) for pk, name in names.items()],
         cohorts=[(str(pk), name) for pk, name in study.cohorts.values_list("pk", "name")],
         people=[
-            Person(_id(pk), code, str(site), str(cohort or ""), f"{at:%F}", agreed, forms_done[i])
+            Person(_id(pk), code, _id(site), _id(cohort), str(at.date()), agreed, forms_done[i])
             for i, (pk, code, site, cohort, at, agreed) in enumerate(enrolled)
         ],
         sessions=sessions,
         pools=pools,
         measures=measures,
-        series=_series(theirs, wanted, result_at),
+        series=load_series(theirs.values("result"), wanted, result_at),
         scores=load_scores(study, active, responses, numeric),
     )
 
 
-def _id(text: str) -> str:
+def _id(text: str | None) -> str:
     """SQLite keeps a UUID without its hyphens."""
-    return text if "-" in text else str(UUID(text))
+    if not text or "-" in text:
+        return text or ""
+    return f"{text[:8]}-{text[8:12]}-{text[12:16]}-{text[16:20]}-{text[20:]}"
 
 
 def _sessions(
@@ -112,7 +114,7 @@ def _sessions(
                 condition=condition,
                 position=position,
                 left_out="excluded" if excluded else "flagged" if flagged else "",
-                result=_id(result) if result else "",
+                result=_id(result),
                 pool=pool_at.get(row[8:], NONE),
             )
         )
@@ -131,11 +133,11 @@ def _measures_present(study: Study, sessions: QuerySet[Session]) -> list[str]:
     return sorted((name for name in MEASURES if name in present), key=lambda m: m not in by_run)
 
 
-def _series(
-    sessions: QuerySet[Session], measures: Collection[str], result_at: dict[str, int]
+def load_series(
+    results: QuerySet[Any, Any], measures: Collection[str], result_at: dict[str, int]
 ) -> list[Series]:
-    """In the order in which the pipeline gives them, which is the protocol's."""
-    rows = Measure.objects.filter(result__in=sessions.values("result"), measure__in=measures)
+    """In the pipeline's order, which is the protocol's. `result_at` is keyed by `as_text`."""
+    rows = Measure.objects.filter(result__in=results, measure__in=measures)
     cell = ("measure", "contrast", "task", "channel", "band", "method", "run")
     found: dict[tuple, list[tuple[int, float, int]]] = defaultdict(list)
     for row in rows.values_list(*cell, as_text("result"), "value", "pk"):

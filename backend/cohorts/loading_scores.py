@@ -125,8 +125,9 @@ def _blanks(study: Study) -> Iterator[tuple[tuple[str, str, str], ScoreSeries]]:
 
 
 def _title(instrument: Instrument) -> str:
-    """Its own title is worded for participants; researchers know it by its id."""
-    return f"{say(instrument.title, 'en')} ({instrument.id})"
+    """Its own title is worded for participants; researchers know it by the name in its source."""
+    name, cited, _ = instrument.source.partition(" (")
+    return name if cited else f"{say(instrument.title, 'en')} ({instrument.id})"
 
 
 def _scores(instrument: Instrument) -> Iterator[tuple[str, str, dict[str, Any]]]:

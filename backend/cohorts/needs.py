@@ -8,7 +8,6 @@ from workers.protocols.protocol import Protocol
 
 QUALITY = ("trials_kept_share", "bad_channels", "components_removed")
 SEARCHED = ("nested_error", "best_error")  # the measures beside which the search is described
-SEARCH = ("best_window_ms", "best_n_features", "best_classifier", "band_share")
 CHANCE = "chance_error"
 WITH_CHANCE = (*SEARCHED, "baseline_error")
 
@@ -47,7 +46,7 @@ def measures_needed(protocol: Protocol, measures: Sequence[str], choice: Choice)
     chosen = measure_switch(protocol, measures, choice).chosen
     if choice.view == "people":
         return {chosen, *workload}
-    return {chosen, *[CHANCE] * (chosen in WITH_CHANCE), *SEARCH * (chosen in SEARCHED)}
+    return {chosen, CHANCE} if chosen in WITH_CHANCE else {chosen}
 
 
 def needs_numeric_scores(protocol: Protocol, choice: Choice) -> bool:

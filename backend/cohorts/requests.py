@@ -5,12 +5,9 @@ import json
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
 from backend.cohorts.averages import Averages, parse_averages
-from backend.cohorts.choice import Choice
-from backend.cohorts.needs import SEARCHED
 from backend.cohorts.sample import Sample
+from backend.cohorts.views import View
 from backend.files import read_file
 from backend.jobs.queueing import OPEN_STATES, enqueue
 from backend.models import CohortAverage, Job, Study
@@ -27,19 +24,12 @@ class Requested:
     job: Job | None = None  # the one that is under way, or that failed
 
 
-def wants_averages(sample: Sample, choice: Choice) -> bool:
-    analysis = sample.data.protocol.analysis
-    if choice.view == "brain":
-        return bool(analysis.ersp or analysis.spectra)
-    return choice.view == "decoding" and choice.measure in SEARCHED
-
-
-def request_averages(study: Study, sample: Sample, choice: Choice) -> Requested:
+def request_averages(study: Study, view: View, sample: Sample) -> Requested:
     """Averages are only ever given out while every result in them still counts."""
-    results = counted_results(sample)
+    results = sample.results
     if not results:
         return Requested()
-    arguments = selection_of(sample, choice)
+    arguments = _selection(view, sample)
     selection, inputs = digest(arguments), inputs_key(sample)
     kept = CohortAverage.objects.filter(study=study, selection=selection).select_related("file")
     averages = None
@@ -64,24 +54,22 @@ def request_averages(study: Study, sample: Sample, choice: Choice) -> Requested:
     return Requested(averages, job)
 
 
-def selection_of(sample: Sample, choice: Choice) -> dict[str, Any]:
+def _selection(view: View, sample: Sample) -> dict[str, Any]:
     """A job names filters and not people, so that it leaves out whoever withdraws meanwhile."""
     split = sample.key.rpartition(":")[0]
-    where = {each for each in choice.where if each.rpartition(":")[0] != split}
+    others = (facet for facet in view.facets.values() if facet.key != split)
+    known = {f"{facet.key}:{value}" for facet in others for value in facet.options}
+    where = known.intersection(view.choice.where)
     return {
         "sites": None if sample.data.every_site else sorted(each.id for each in sample.data.sites),
         "where": sorted(where | {sample.key} - {""}),
-        "results": choice.results,
+        "results": view.choice.results,
     }
-
-
-def counted_results(sample: Sample) -> set[str]:
-    return {sample.data.sessions[i].result for i in np.flatnonzero(sample.counted).tolist()}
 
 
 def inputs_key(sample: Sample) -> str:
     design = sample.data.protocol.model_dump(mode="json")
-    return digest([sorted(counted_results(sample)), design, _CODE_VERSION])
+    return digest([sorted(sample.results), design, _CODE_VERSION])
 
 
 def digest(value: object) -> str:

@@ -76,6 +76,11 @@ class Sample:
         return self.standing & pooled
 
     @cached_property
+    def results(self) -> set[str]:
+        """The ids of those that count."""
+        return {self.data.sessions[i].result for i in np.flatnonzero(self.counted).tolist()}
+
+    @cached_property
     def session_at(self) -> Positions:
         """(people, conditions): positions in data.sessions, or NONE."""
         places = np.full((len(self.people), len(self.data.protocol.conditions)), NONE)

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 from backend.cohorts.answer import Answer, answer_for
-from backend.cohorts.blocks import Block, Search, block_for, describe_search, form_outcomes
+from backend.cohorts.blocks import Block, block_for, form_outcomes
 from backend.cohorts.choice import Choice, Switch, switch
 from backend.cohorts.comparisons import Family, between_groups, by_method
 from backend.cohorts.data import CohortData
@@ -31,7 +31,6 @@ class Group:
     blocks: list[Block] = field(default_factory=list)
     progress: list[SiteProgress] = field(default_factory=list)
     quality: list[Outcome] = field(default_factory=list)
-    search: list[Search] = field(default_factory=list)
     correlations: Correlations | None = None
     by_facets: Family | None = None
 
@@ -56,11 +55,15 @@ class View:
     groups: list[Group]
     between: list[Family]  # the groups against each other
     notices: list[str]
+    confirmatory: bool  # whether the answer is the planned test, and not one of a chosen part
 
     @property
-    def confirmatory(self) -> bool:
-        """Whether the answer is the planned test on the whole study, and not on a part of it."""
-        return self.sample.data.every_site and not self.choice.where
+    def wants_averages(self) -> bool:
+        """Whether it shows maps, spectra or surfaces, which a worker must average first."""
+        analysis = self.sample.data.protocol.analysis
+        if self.choice.view == "brain":
+            return bool(analysis.ersp or analysis.spectra)
+        return self.choice.view == "decoding" and self.choice.measure in SEARCHED
 
 
 def compute_view(data: CohortData, choice: Choice) -> View:
@@ -70,7 +73,7 @@ def compute_view(data: CohortData, choice: Choice) -> View:
     samples = (split(sample, facet) if facet else []) or [sample]
     switches = [results, *_switches(sample, choice)]
     settled = {each.name: each.chosen for each in switches}
-    choice = replace(choice, split=choice.split if facet else "", **settled)  # type: ignore[arg-type]
+    choice = Choice(choice.view, choice.where, facet.key if facet else "", **settled)
     groups = [_GROUPS[choice.view](each, choice, facets) for each in samples[:MOST_GROUPS]]
     answer = groups[0].answer
     return View(
@@ -82,6 +85,9 @@ def compute_view(data: CohortData, choice: Choice) -> View:
         groups=groups,
         between=_between(groups) if len(groups) > 1 else [],
         notices=notices_for(sample, facets, choice, len(samples)),
+        confirmatory=data.every_site
+        and not choice.where
+        and results.chosen == next(iter(results.options), ""),
     )
 
 
@@ -94,7 +100,7 @@ def _switches(sample: Sample, choice: Choice) -> list[Switch]:
     if choice.view == "brain" and protocol.analysis.ersp:
         tasks = [each.id for each in protocol.classes if each.role == "task"]
         options = {task: class_label(protocol, task) for task in tasks}
-        switches.append(switch("task", "Maps of", options, choice.task, primary.task))
+        switches.append(switch("task", "Class", options, choice.task, primary.task))
     measure = measure_switch(protocol, sample.data.measures, choice)
     if not measure.chosen:
         return switches
@@ -102,7 +108,7 @@ def _switches(sample: Sample, choice: Choice) -> list[Switch]:
     methods = outcome.varying("method") if choice.view == "decoding" else []
     methods = methods if len(methods) < len(outcome.parts) else []
     method = switch("method", "Decoder", {name: name for name in methods}, choice.method)
-    outcome = outcome.matching(method=method.chosen)
+    outcome = _shown(outcome, method.chosen, switches[0].chosen if switches else "")
     planned = primary_outcome(sample).parts if measure.chosen == primary.measure else []
     default = planned[0].key if len(planned) == 1 else ""
     if choice.view == "people":
@@ -112,6 +118,10 @@ def _switches(sample: Sample, choice: Choice) -> list[Switch]:
         return [measure, part, switch("against", "Scatter against", labels, choice.against)]
     paired = [outcome] if len(outcome.levels) > 2 else []
     return [measure, method, _part_switch(paired, choice.part, default), *switches]
+
+
+def _shown(outcome: Outcome, method: str, task: str) -> Outcome:
+    return outcome.matching(method=method, task=task if outcome.varying("task") else "")
 
 
 def _part_switch(outcomes: list[Outcome], *preferred: str) -> Switch:
@@ -138,11 +148,10 @@ def _measure(sample: Sample, choice: Choice, facets: dict[str, Facet]) -> Group:
         return Group(sample)
     outcome = measure_outcome(sample, choice.measure)
     decoding = choice.view == "decoding"
-    blocks = [block_for(sample, outcome.matching(method=choice.method), choice.part)]
+    blocks = [block_for(sample, _shown(outcome, choice.method, choice.task), choice.part)]
     if decoding and outcome.varying("method"):
         blocks.append(block_for(sample, by_method(outcome)))
-    search = describe_search(sample) if choice.measure in SEARCHED else []
-    return Group(sample, blocks=blocks, search=search)
+    return Group(sample, blocks=blocks)
 
 
 def _workload_outcomes(sample: Sample) -> list[Outcome]:
