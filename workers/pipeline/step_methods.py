@@ -60,9 +60,10 @@ def _comparison(parameters: ClassifierComparison, document: Document) -> str:
 
 
 def _replay(parameters: OnlineReplay, document: Document) -> str:
+    runs = document["online_replay"]["runs"]
     schedule = "; ".join(
         f"run {number} by {listed(map(str, run['trained_on']))}"
-        for number, run in document["online_replay"]["runs"].items()
+        for number, run in sorted(runs.items(), key=lambda item: int(item[0]))
         if "trained_on" in run
     )
     return (

@@ -109,9 +109,13 @@ def _outliers(
 
 
 def _best_correlation(windows: NDArray[np.float32]) -> NDArray[np.float64]:
-    """For each channel, the median over windows of its highest correlation with another."""
-    centred = (windows - windows.mean(axis=2, keepdims=True)).transpose(1, 0, 2)
+    """Each channel's highest correlation with another, averaged over the windows.
+
+    Averaging comes first: within one second, unrelated channels reach 0.3 to 0.4 by chance.
+    """
+    centred = windows - windows.mean(axis=2, keepdims=True)
     centred /= np.maximum(np.linalg.norm(centred, axis=2, keepdims=True), 1e-12)
-    others = 1 - np.eye(len(windows), dtype=np.float32)
-    best = [(np.abs(window @ window.T) * others).max(axis=1) for window in centred]
-    return np.median(best, axis=0).astype(np.float64)
+    joined = centred.reshape(len(windows), -1)
+    correlations = np.abs(joined @ joined.T, dtype=np.float64) / windows.shape[1]
+    np.fill_diagonal(correlations, 0)
+    return correlations.max(axis=1)

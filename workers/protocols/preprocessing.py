@@ -60,7 +60,7 @@ class BadChannels(Section):
         4.0, ge=1, description="An outlier is also at least this many times the median channel."
     )
     min_correlation: float = Field(
-        0.4,
+        0.1,
         ge=0,
         lt=1,
         description="From 16 channels up: the least that a channel must correlate with another.",

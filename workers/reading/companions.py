@@ -98,7 +98,11 @@ def _companion(
     twins = [path for end in suffixes if (path := beside.get(f"{header.stem}{end}".lower()))]
     if twins and found not in twins:
         found = twins[0]
-        message = f"The header names {listed([name])}; {found.name}, beside it, was read instead."
+        # Analysts read this message, and a file's name may identify a person.
+        message = (
+            f"The header gives another name for its {found.suffix} file. The one that shares the "
+            "header's own name was read."
+        )
         issues.append(Issue("companion-renamed", message))
     if not found:
         raise Refusal(

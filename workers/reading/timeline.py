@@ -8,6 +8,7 @@ samples, and each rise of the floor beyond the file's own jitter is a gap.
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from workers.reading.recording import Gap
@@ -17,6 +18,7 @@ Seconds = NDArray[np.float64]
 _RECOVERY_S = (10.0, 240.0)  # least and most signal that is awaited for a delay to recover
 _SLOPE_SPAN_S = 8.0
 _WILD_S = 1.0
+_MOST_LEAPS = 100
 
 
 @dataclass(frozen=True)
@@ -41,8 +43,9 @@ def build_timeline(stamps: Seconds, declared_rate: float) -> Timeline:
     lag -= index * (period - 1 / declared_rate)
 
     # A leap back that no late packet could explain would pass for a long delay recovering.
-    leaps = np.flatnonzero(np.diff(lag) < -_RECOVERY_S[0]) + 1
-    floor = np.concatenate([_floor(part, 1 / period) for part in np.split(lag, leaps[:100])])
+    leaps = np.flatnonzero(np.diff(lag[sound]) < -_RECOVERY_S[0])[:_MOST_LEAPS]
+    cuts = np.union1d(index[sound][leaps] + 1, index[sound][leaps + 1])
+    floor = np.concatenate([_floor(part, 1 / period) for part in np.split(lag, cuts)])
     delay = np.maximum(lag - floor, 0)
     jitter_s = _jitter(delay, 1 / period)
     threshold = max(0.6 * period, 1.25 * jitter_s)  # one delay in twenty exceeds the jitter
@@ -72,13 +75,12 @@ def _sound_stamps(stamps: Seconds, rate: float) -> NDArray[np.bool_]:
     if len(kept) < 5 * block:
         return finite
     levels = np.median(_blocks(kept, block), axis=1)
-    levels = np.median(np.lib.stride_tricks.sliding_window_view(np.pad(levels, 2, "edge"), 5), 1)
+    trend = np.median(np.diff(levels)) * np.arange(len(levels))
+    levels = trend + np.median(sliding_window_view(np.pad(levels - trend, 2, "edge"), 5), axis=1)
     first, last = min(kept[0], levels[0]), max(kept[-1], levels[-1])
     around = np.concatenate([[first], levels, [last, last]])
-    own = np.arange(len(kept)) // block
-    earliest = np.minimum(around[own], around[own + 2]) - _WILD_S
-    latest = np.maximum(around[own], around[own + 2]) + _WILD_S
-    in_order = (kept >= earliest) & (kept <= latest)
+    near, own = sliding_window_view(around, 3), np.arange(len(kept)) // block
+    in_order = (kept >= near.min(axis=1)[own] - _WILD_S) & (kept <= near.max(axis=1)[own] + _WILD_S)
     sound = finite.copy()
     sound[finite] = in_order if in_order.mean() > 0.5 else True
     return sound
@@ -87,20 +89,33 @@ def _sound_stamps(stamps: Seconds, rate: float) -> NDArray[np.bool_]:
 def _drift(lag: Seconds, rate: float) -> float:
     """Seconds by which each sample is longer than declared, as the calmest stretches show it."""
     lag = lag - _whole_sample_losses(lag, rate)
-    block = int(np.clip(round(2 * rate), 1, max(len(lag) // 8, 1)))
+    block = int(np.clip(round(rate), 1, max(len(lag) // 8, 1)))
     blocks = _blocks(lag, block)
     if len(blocks) < 2:
         return 0.0
-    levels = blocks.min(axis=1)
+    levels = _without_steps(blocks.min(axis=1), 1 / rate)
     span = int(np.clip(_SLOPE_SPAN_S * rate // block, 1, max(len(levels) // 4, 1)))
-    slopes = np.sort(levels[span:] - levels[:-span]) / (span * block)
-    half = len(slopes) // 2
-    start = int(np.argmin(slopes[half:] - slopes[: len(slopes) - half]))
-    densest = slopes[start : start + half + 1]
-    drift, spread = float(np.median(densest)), float(densest[-1] - densest[0])
+    drift, spread = _densest_half((levels[span:] - levels[:-span]) / (span * block))
     # A drift that the floor's own noise could mimic is no evidence against the declared rate.
     noise = 3 * spread / np.sqrt(max(len(levels) / span, 1))
     return drift if abs(drift) > noise else 0.0
+
+
+def _without_steps(levels: Seconds, period: float) -> Seconds:
+    """Take out the sudden rises that last, or a loss every few seconds would pass for drift."""
+    rises = np.diff(levels)
+    usual, spread = _densest_half(rises)
+    pairs = sliding_window_view(np.pad(levels - usual * np.arange(len(levels)), 1, "edge"), 2)
+    lasting = pairs[2:].min(axis=1) - pairs[:-2].max(axis=1) > max(4 * spread, 1.5 * period)
+    return levels - np.cumsum(np.r_[0, lasting * (rises - usual)])
+
+
+def _densest_half(values: Seconds) -> tuple[float, float]:
+    """The middle and the width of the narrowest range that holds half of the values."""
+    values, half = np.sort(values), len(values) // 2
+    start = int(np.argmin(values[half:] - values[: len(values) - half]))
+    densest = values[start : start + half + 1]
+    return float(np.median(densest)), float(densest[-1] - densest[0])
 
 
 def _whole_sample_losses(lag: Seconds, rate: float) -> Seconds | float:

@@ -73,11 +73,20 @@ def _map_class(
     masks = np.empty((len(shown), len(frequencies), len(times)), dtype=bool)
     for row in range(len(ratios)):
         power = epochs.power_at(row, times, frequencies)
-        baseline = epochs.baseline_power(row, frequencies)[:, :, None]
-        ratios[row] = power.mean(axis=0) / baseline.mean(axis=0)
+        baseline = epochs.baseline_power(row, frequencies)
+        ratios[row] = power.mean(axis=0) / baseline.mean(axis=(0, 2))[:, None]
         if row in shown:
-            rng = np.random.default_rng(parameters.seed)
-            p = sign_flip_p(power - baseline, parameters.n_resamples, rng)
-            p = control_fdr(p) if parameters.correction == "fdr" else p
-            masks[shown.index(row)] = p < parameters.alpha
+            masks[shown.index(row)] = _mask(power, baseline, ratios[row] > 1, parameters)
     return ratios, masks
+
+
+def _mask(power: Array, baseline: Array, risen: np.ndarray, parameters: Ersp) -> np.ndarray:
+    """Where the trials differ from their baselines, in the direction that the map shows.
+
+    One window's power is skewed and a baseline's mean is not, so their plain difference would mark
+    too many falls. Cube roots of power are near to symmetric (Wilson and Hilferty).
+    """
+    differences = np.cbrt(power, dtype=np.float32) - np.cbrt(baseline).mean(axis=2, keepdims=True)
+    p = sign_flip_p(differences, parameters.n_resamples, np.random.default_rng(parameters.seed))
+    p = control_fdr(p) if parameters.correction == "fdr" else p
+    return (p < parameters.alpha) & ((differences.sum(axis=0) > 0) == risen)

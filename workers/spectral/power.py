@@ -16,6 +16,7 @@ Array = NDArray[np.float64]
 
 FEWEST_TRIALS = 3
 _HOPS_PER_WINDOW = 8
+_MOST_BASELINE_WINDOWS = 128
 _TOLERANCE_S = 0.05
 _SHORT_SHARE = 0.1  # this share of trials may be left out before all are cut to the shortest
 
@@ -77,15 +78,16 @@ class ClassEpochs:
         return self.power_at(channel, times, frequencies)
 
     def baseline_power(self, channel: int, frequencies: Array) -> Array:
-        """(trials, frequencies): the mean of the windows that lie wholly in the baseline."""
+        """(trials, frequencies, windows), in the windows that lie wholly in the baseline."""
         first, last = (self.zero + round(time * self.sfreq) for time in self.baseline_s)
-        starts = spaced_starts(first, last, self.length)
-        power = window_power(self.data[:, channel], self.sfreq, starts, self.length, frequencies)
-        return power.mean(axis=2)
+        latest = last - self.length
+        earliest = min(first, latest)  # rounding can leave the baseline one sample short
+        starts = np.arange(latest, earliest - 1, -1 - (latest - earliest) // _MOST_BASELINE_WINDOWS)
+        return window_power(self.data[:, channel], self.sfreq, starts, self.length, frequencies)
 
     def change(self, channel: int, frequencies: Array) -> Array:
         """(frequencies, times) over the span: mean power over trials / mean baseline power."""
-        baseline = self.baseline_power(channel, frequencies).mean(axis=0)
+        baseline = self.baseline_power(channel, frequencies).mean(axis=(0, 2))
         return self.task_power(channel, frequencies).mean(axis=0) / baseline[:, None]
 
     def describe(self) -> dict[str, Any]:

@@ -25,7 +25,7 @@ def compare_spectra(session: CleanSession, parameters: Spectra, progress: Progre
     classes, by_trial = {}, {}
     for task, epochs in each_task(session, cut, output):
         during = np.stack([epochs.task_power(row, frequencies).mean(axis=2) for row in rows], 1)
-        before = np.stack([epochs.baseline_power(row, frequencies) for row in rows], 1)
+        before = np.stack([epochs.baseline_power(row, frequencies).mean(axis=2) for row in rows], 1)
         classes[task], by_trial[task] = epochs.describe(), during / before
         change = 10 * np.log10(during.mean(axis=0) / before.mean(axis=0))
         output.arrays[f"spectra/db/{task}"] = change.astype(np.float32)

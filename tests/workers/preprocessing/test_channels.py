@@ -5,7 +5,7 @@ import pytest
 
 from tests.workers.sessions import clean, cleaned, hands, screen
 from workers.reading.setup import Setup
-from workers.simulation.scenario import CAP_16, CAP_32
+from workers.simulation.scenario import CAP_8, CAP_16, CAP_32
 
 
 def bad(recording, **decisions):
@@ -21,9 +21,9 @@ def rewired(recording, **signals):
     return replace(recording, data=data)
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_blinks_offsets_and_even_mains_make_no_channel_bad(seed):
-    run = hands(seed=seed, channels=CAP_32, blinks_per_minute=25, offset_uv=30_000, mains_uv=40)
+@pytest.mark.parametrize("cap", [CAP_8, CAP_16, CAP_32], ids=len)
+def test_blinks_offsets_and_even_mains_make_no_channel_bad(cap):
+    run = hands(channels=cap, blinks_per_minute=25, offset_uv=30_000, mains_uv=40)
     assert bad(run.recording()) == {}
 
 

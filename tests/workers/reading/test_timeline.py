@@ -70,6 +70,16 @@ def test_each_loss_is_found_where_it_is_and_at_its_size(deliver, ppm):
     assert np.quantile(np.abs(timeline.times - times), 0.97) < 1 / RATE
 
 
+@pytest.mark.parametrize(("every_s", "length_s"), [(4, 0.1), (10.6, 0.6), (15, 0.3)])
+@pytest.mark.parametrize("deliver", [exact, late_packets])
+def test_a_loss_every_few_seconds_is_no_slow_clock(deliver, every_s, length_s):
+    losses = [(start, length_s) for start in np.arange(5.001, 175, every_s)]
+    timeline = build_timeline(deliver(true_times(0, losses), np.random.default_rng(4)), RATE)
+    assert timeline.rate == pytest.approx(RATE, rel=1e-3)
+    lost_s = sum(gap.lost_s for gap in timeline.gaps)
+    assert lost_s == pytest.approx(len(losses) * length_s, rel=0.05)
+
+
 @pytest.mark.parametrize("share", [0.002, 0.02, 0.1])
 def test_single_samples_lost_throughout_are_gaps_and_no_slow_clock(share):
     times = true_times(share_lost=share)
@@ -101,11 +111,13 @@ def test_a_packet_of_wild_stamps_moves_nothing(wild, place):
     assert timeline.times == pytest.approx(times, abs=1e-6)
 
 
-def test_a_clock_that_is_set_back_is_reported():
+@pytest.mark.parametrize("back_s", [0.8, 5, 500])
+@pytest.mark.parametrize("place", [20_000, 20_100, 20_200])
+def test_a_clock_that_is_set_back_is_reported(place, back_s):
     stamps = true_times()
-    stamps[20_000:] -= 0.8
+    stamps[place:] -= back_s
     ((sample, seconds),) = build_timeline(stamps, RATE).setbacks
-    assert (sample, seconds) == (20_000, pytest.approx(0.8))
+    assert (sample, seconds) == (place, pytest.approx(back_s))
 
 
 @given(

@@ -31,8 +31,8 @@ def test_the_map_agrees_with_scipys_spectrogram(session, ersp):
     )
     centres, power = centres - 1, power.mean(axis=0)[(frequencies > 4.5) & (frequencies < 30.5)]
     baseline = power[:, (centres - 0.25 >= -0.75) & (centres + 0.25 <= 0)].mean(axis=1)
-    nearest = np.abs(centres[:, None] - ersp.arrays["ersp/times"]).argmin(axis=0)
-    expected = 10 * np.log10(power[:, nearest] / baseline[:, None])
+    at_times = np.array([np.interp(ersp.arrays["ersp/times"], centres, row) for row in power])
+    expected = 10 * np.log10(at_times / baseline[:, None])
     assert ersp.arrays["ersp/db/RH"].shape == (3, 26, 200)
     assert np.abs(ersp.arrays["ersp/db/RH"][0] - expected).max() < 0.1
 
@@ -58,15 +58,18 @@ def test_the_mask_marks_the_effect_and_fdr_marks_less(session, ersp):
 
 
 @pytest.mark.parametrize(("trials", "baseline_s"), [(20, -0.75), (40, -0.75), (21, -4)])
-def test_with_no_effect_about_one_point_in_twenty_is_marked(trials, baseline_s):
+def test_with_no_effect_about_one_point_in_forty_is_marked_each_way(trials, baseline_s):
     parameters = Ersp(n_times=40, n_resamples=400, baseline_s=(baseline_s, 0))
-    shares = []
+    falls, rises = [], []
     for seed in range(5):
         run = hands(seed=seed, effects=(), trials_per_class=trials, lead_s=1 - baseline_s)
         arrays = map_ersp(clean([run.recording()]), parameters, no_progress).arrays
         during = arrays["ersp/times"] > 0.25
-        shares += [arrays[f"ersp/mask/{task}"][:, :, during].mean() for task in ("LH", "RH")]
-    assert 0.03 < np.mean(shares) < 0.08
+        for task in ("LH", "RH"):
+            marked = (arrays[f"ersp/mask/{task}"] * arrays[f"ersp/db/{task}"])[:, :, during]
+            falls.append((marked < 0).mean())
+            rises.append((marked > 0).mean())
+    assert (np.mean(falls), np.mean(rises)) == pytest.approx((0.025, 0.025), abs=0.01)
 
 
 def test_the_resampling_test_approaches_the_exact_one():
