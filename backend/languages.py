@@ -4,6 +4,7 @@ from django.conf import settings
 from django.conf.locale import LANG_INFO
 
 from backend.models import ConsentText, Site
+from questionnaires.parts import best_language
 from workers.issues import Refusal
 
 # Code: the language's own name for itself.
@@ -14,9 +15,20 @@ LANGUAGE_NAMES: dict[str, str] = {
 } | dict(settings.LANGUAGES)
 
 
+def language_choices() -> list[tuple[str, str]]:
+    """For a list to pick from, with the languages of the pages first."""
+    codes = dict.fromkeys([*dict(settings.LANGUAGES), *LANGUAGE_NAMES])
+    return [(code, f"{code}: {LANGUAGE_NAMES[code]}") for code in codes]
+
+
 def check_language(code: str) -> None:
     if code not in LANGUAGE_NAMES:
         raise Refusal("unknown-language", "Give a language code such as en, pt-br or de.")
+
+
+def page_language(language: str) -> str:
+    """A study may write in any language. Buttons and messages come in those that we have."""
+    return best_language(dict(settings.LANGUAGES), language)
 
 
 def languages_at(site: Site) -> list[str]:

@@ -3,6 +3,13 @@
 from django.urls import include, path
 
 _PAGES = [
+    "participant",
+    "consent",
+    "links",
+    "instruments",
+    "wordings",
+    "responses",
+    "imports",
     "accounts",
     "audit",
     "design",

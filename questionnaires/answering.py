@@ -81,9 +81,9 @@ def _conflicts(rule: Rule, given: dict[str, float]) -> Iterator[tuple[str, str]]
         yield last, f"{first} to {last} must add up to {rule.total:g}, not {sum(values):g}."
 
 
-def asking_order(section: Section, seed: int) -> list[Item]:
+def asking_order(section: Section, seed: int | None) -> list[Item]:
     """A section's items as one person meets them. The same seed gives the same order."""
     items = [item for item in section.items if not item.import_only]
-    if section.shuffle:
+    if section.shuffle and seed is not None:
         random.Random(f"{seed} {section.id}").shuffle(items)
     return items

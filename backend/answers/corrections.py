@@ -5,39 +5,40 @@ from typing import Any
 
 from django.db import transaction
 
-from backend.answers.responses import Faults, answer_row, answers_of, clock, find_faults
+from backend.answers.responses import Faults, answer_row, answers_of, clock, try_answers
 from backend.answers.scores import store_scores
 from backend.audit import audit
 from backend.consent.records import refuse_withdrawn
 from backend.live import announce
 from backend.models import Answer, Correction, Response, User
-from questionnaires.answering import applicable_answers, check_answer
-from questionnaires.errors import InputError
 from workers.issues import Refusal
 
 
 @transaction.atomic
 def correct_answers(
-    actor: User, response: Response, changes: Mapping[str, Any], reason: str
+    actor: User,
+    response: Response,
+    changes: Mapping[str, Any],
+    reason: str,
+    corrections_seen: int | None = None,
 ) -> Faults:
-    """Change these items, where None removes an answer. With any fault, nothing changes."""
+    """Change these items, where None removes an answer. With any fault, nothing changes.
+
+    `corrections_seen` keeps a page that was left open from undoing a colleague's correction.
+    """
     refuse_withdrawn(response.participant)
     response = Response.objects.select_for_update(no_key=True).get(pk=response.pk)
     if response.submitted_at is None:
         raise Refusal("not-submitted", "This form is still open, so its answers can be changed.")
+    if corrections_seen not in (None, response.corrections.count()):
+        raise Refusal(
+            "corrected-since", "These answers have been corrected since. Open them again."
+        )
     if not reason.strip():
         raise Refusal("reason-needed", "Give a reason for the correction.")
     instrument, earlier = response.edition.definition, answers_of(response)
-    proposed, refused = dict(earlier), {}
-    for item, given in changes.items():
-        proposed.pop(item, None)
-        try:
-            if (value := check_answer(instrument, item, given)) is not None:
-                proposed[item] = value
-        except InputError as fault:
-            refused[item] = fault
-    later = applicable_answers(instrument, proposed)
-    if faults := find_faults(instrument, later, refused, gaps_allowed=True):
+    later, faults = try_answers(instrument, {**earlier, **changes})
+    if faults:
         return faults
     changed = [item for item in instrument.items if earlier.get(item) != later.get(item)]
     if not changed:

@@ -52,8 +52,18 @@ def worded(study: Study, instrument: Instrument) -> Instrument:
 
 def as_asked(study: Study, instrument: Instrument) -> Instrument:
     """With the study's wording, and with its conditions wherever they are to be ranked."""
-    conditions = {condition.id: condition.label for condition in study.protocol.conditions}
-    return expand(worded(study, instrument), conditions)
+    return _expanded(study, worded(study, instrument))
+
+
+def preview_wording(
+    study: Study, instrument: Instrument, language: str, wording: Mapping[str, str]
+) -> Instrument:
+    with as_refusals():
+        return _expanded(study, reword(instrument, language, wording))
+
+
+def _expanded(study: Study, instrument: Instrument) -> Instrument:
+    return expand(instrument, {each.id: each.label for each in study.protocol.conditions})
 
 
 def store_edition(study: Study, instrument: Instrument) -> Edition:

@@ -6,14 +6,16 @@ from dataclasses import dataclass
 from typing import Any
 
 from django.db import transaction
-from django.db.models import QuerySet
+from django.db.models import Exists, QuerySet
 from django.utils import timezone
 
+from backend.access.rules import Permission, may
 from backend.answers.instruments import as_asked, store_edition
 from backend.answers.schedule import Form, own_forms, pick_form
 from backend.answers.scores import store_scores
 from backend.audit import audit
-from backend.consent.records import require_consent
+from backend.consent.records import require_consent, standing_consents
+from backend.languages import check_language
 from backend.live import announce
 from backend.models import Answer, Participant, Response, User
 from questionnaires.answering import (
@@ -43,6 +45,14 @@ class Given:
 
 def clock() -> int:
     return time.time_ns() // 1_000_000
+
+
+def answers_for(reader: User, response: Response) -> Answers:
+    """Without free text for a reader who may not know who the participant is."""
+    identifying = may(reader, Permission.VIEW_IDENTIFYING, response)
+    if response.participant.withdrawn_at and not identifying:
+        raise Refusal("withdrawn", f"{response.participant} has withdrawn, so this is not shown.")
+    return answers_of(response, free_text=identifying)
 
 
 def answers_of(response: Response, *, free_text: bool = True) -> Answers:
@@ -121,7 +131,7 @@ def submit(actor: User | None, response: Response, answers: Mapping[str, Any]) -
     refused = save_answers(response, {item: Given(value) for item, value in answers.items()})
     instrument = response.edition.definition
     kept = applicable_answers(instrument, answers_of(response))
-    faults = find_faults(instrument, kept, refused, gaps_allowed=bool(actor and kept))
+    faults = _find_faults(instrument, kept, refused, gaps_allowed=bool(actor and kept))
     if faults:
         return faults
     response.answers.exclude(item__in=kept).delete()
@@ -143,14 +153,28 @@ def answer_form(
     language: str = "",
 ) -> Response:
     """Open, fill in and submit a form in one step, or refuse and keep nothing."""
-    response = open_form(participant, form, language or participant.language)
+    check_language(language := language or participant.language)
+    response = open_form(participant, form, language)
     if response.submitted_at:
         raise Refusal("submitted", "This form has been submitted. Correct its answers instead.")
     refuse_faults(submit(actor, response, answers))
     return response
 
 
-def find_faults(
+def try_answers(instrument: Instrument, given: Mapping[str, Any]) -> tuple[Answers, Faults]:
+    """The answers as they would be kept, and what is wrong with them. Gaps are no fault."""
+    answers, refused = {}, {}
+    for item, value in given.items():
+        try:
+            if (answer := check_answer(instrument, item, value)) is not None:
+                answers[item] = answer
+        except InputError as fault:
+            refused[item] = fault
+    kept = applicable_answers(instrument, answers)
+    return kept, _find_faults(instrument, kept, refused, gaps_allowed=True)
+
+
+def _find_faults(
     instrument: Instrument, answers: Answers, refused: Faults, *, gaps_allowed: bool
 ) -> Faults:
     missing = [] if gaps_allowed else unanswered(instrument, answers)
@@ -177,9 +201,10 @@ def _locked(responses: QuerySet[Response]) -> Response | None:
 
 def _lock_draft(response: Response) -> bool:
     """Make other deliveries to this response wait, and say whether it is still open."""
-    require_consent(response.participant)
-    current = _locked(Response.objects.filter(pk=response.pk))
+    consented = Exists(standing_consents().filter(participant=response.participant_id))
+    current = _locked(Response.objects.filter(consented, pk=response.pk).only("submitted_at"))
     if current is None:
-        raise Refusal("withdrawn", "This participant has been erased.")
+        require_consent(response.participant)  # which names the cause
+        raise Refusal("submitted", "This form has been replaced by imported answers.")
     response.submitted_at = current.submitted_at
     return current.submitted_at is None

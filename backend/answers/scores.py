@@ -1,6 +1,6 @@
 """Keeping the table of scores in step with answers and with the study's conventions."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from django.db import transaction
 
@@ -10,7 +10,7 @@ from backend.live import announce
 from backend.models import Answer, Response, Score, ScoringSetting, Study, User
 from backend.studies.creation import lock_study
 from questionnaires.instrument import Instrument
-from questionnaires.parts import Answers
+from questionnaires.parts import Answers, say
 from questionnaires.preparation import with_settings
 from questionnaires.scoring import score_answers
 
@@ -38,20 +38,35 @@ def store_scores(study: Study, responses: Sequence[Response]) -> None:
         keys = {pk: with_study_settings(study, e.definition) for pk, e in editions.items()}
         Score.objects.filter(response__in=batch).delete()
         Score.objects.bulk_create(
-            Score(response=response, name=name, category=value)
-            if isinstance(value, str)
-            else Score(response=response, name=name, value=value)
+            score
             for response in batch
-            for name, value in score_answers(
-                keys[response.edition_id], answers[response.pk]
-            ).items()
+            for score in _rows(response, keys[response.edition_id], answers[response.pk])
         )
+
+
+def _rows(response: Response, instrument: Instrument, answers: Answers) -> Iterator[Score]:
+    """An instrument with no scores gives its plain answers, so that views can split by them."""
+    values = score_answers(instrument, answers) or {
+        item: answer
+        for item, answer in answers.items()
+        if not isinstance(answer, list) and instrument.scale_of(item).kind != "text"
+    }
+    for name, value in values.items():
+        if isinstance(value, str):
+            yield Score(response=response, name=name, category=value)
+        else:
+            yield Score(response=response, name=name, value=value)
 
 
 def scores_of(response: Response) -> dict[str, float | str | None]:
     """In the instrument's order. Empty for a draft."""
     stored = {score.name: score.category or score.value for score in response.scores.all()}
     return {s.id: stored[s.id] for s in response.edition.definition.scores if s.id in stored}
+
+
+def labelled_scores(response: Response) -> list[tuple[str, float | str | None]]:
+    labels = {score.id: say(score.label, "en") for score in response.edition.definition.scores}
+    return [(labels[name], value) for name, value in scores_of(response).items()]
 
 
 @transaction.atomic

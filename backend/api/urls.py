@@ -5,6 +5,17 @@ from django.urls import include, path
 app_name = "api"
 
 _MODULES = [
+    "consent",
+    "links",
+    "instruments",
+    "responses",
+    "imports",
+    "own",
+    "sign_up",
+    "recordings",
+    "results",
+    "setups",
+    "uploads",
     "audit",
     "members",
     "participants",

@@ -97,7 +97,7 @@ def record_consent(
         shares_data=shares_data,
     )
     audit(actor, "consent.recorded", consent, version=version.number, method=consent.method)
-    announce(participant, "participants")
+    announce(participant, "participants", "results")
     return consent
 
 

@@ -4,6 +4,7 @@ import hashlib
 import re
 from collections.abc import Mapping
 from importlib.resources import files
+from uuid import UUID
 
 from django.conf import settings
 from django.db import transaction
@@ -37,6 +38,16 @@ def _published(study: Study, site: Site | None) -> QuerySet[ConsentVersion]:
 def current_version(site: Site) -> ConsentVersion | None:
     """The site's own latest version if it has one, else the study's."""
     return _published(site.study, site).first() or _published(site.study, None).first()
+
+
+def version_on_offer(site: Site, shown: UUID | None = None) -> ConsentVersion:
+    """The version to agree to, which must be the one that was `shown` if that is given."""
+    version = current_version(site)
+    if version is None:
+        raise Refusal("no-consent-text", "The study has not published its consent text yet.")
+    if shown not in (None, version.pk):
+        raise Refusal("outdated-version", "That is not the text now in use. Use the current one.")
+    return version
 
 
 def text_in(version: ConsentVersion, language: str) -> ConsentText:
@@ -102,7 +113,7 @@ def publish_draft(actor: User, draft: ConsentVersion, *, asks_again: bool = Fals
     draft.save(update_fields=["published_at", "asks_again"])
     lapsed = replaced_consents(draft).update(lapsed_at=draft.published_at) if asks_again else 0
     audit(actor, "consent_version.published", draft, number=draft.number, lapsed=lapsed)
-    announce(draft, "participants", "exports")
+    announce(draft, "participants", "results", "exports")
 
 
 @transaction.atomic

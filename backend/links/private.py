@@ -16,6 +16,7 @@ from backend.tokens import digest_of, new_token
 from workers.issues import Refusal
 
 USUAL_LIFETIME = timedelta(days=90)
+LONGEST_LIFETIME = timedelta(days=3650)
 LAB_DEVICE_LIFETIME = timedelta(hours=3)
 
 
@@ -36,10 +37,13 @@ def issue_link(
     *,
     lifetime: timedelta | None = USUAL_LIFETIME,
     on_lab_device: bool = False,
+    replace: bool = False,
     token: str = "",
 ) -> IssuedLink:
-    """A further link. Earlier ones stay open until they expire or are revoked."""
+    """A further link. Earlier ones stay open unless it is to `replace` them."""
     refuse_withdrawn(participant)
+    if replace:
+        revoke_links(actor, participant)
     token = token or new_token()[0]
     link = Link.objects.create(
         participant=participant,
@@ -57,6 +61,12 @@ def revoke_link(actor: User | None, link: Link) -> None:
     if Link.objects.filter(pk=link.pk, revoked_at=None).update(revoked_at=timezone.now()):
         audit(actor, "link.revoked", link)
         announce(link, "participants")
+
+
+@transaction.atomic
+def revoke_links(actor: User | None, participant: Participant) -> None:
+    for link in participant.links.filter(revoked_at=None):
+        revoke_link(actor, link)
 
 
 def language_of(link: Link) -> str:

@@ -5,21 +5,22 @@ from datetime import timedelta
 
 from django.conf import settings
 from django.db import transaction
-from django.http import Http404
 from django.utils import timezone
 from django.utils.crypto import salted_hmac
 
 from backend.access.rules import LinkClosed, open_link
 from backend.audit import audit
 from backend.consent.records import record_consent
-from backend.consent.versions import current_version
+from backend.consent.versions import current_version, text_in
 from backend.links.private import IssuedLink, choose_language, issue_link
 from backend.models import Cohort, ConsentVersion, Link, SignUp, Site, User
 from backend.participants.enrolment import enrol
+from backend.studies.creation import lock_study
 from backend.tokens import digest_of
 from workers.issues import Refusal
 
 USUAL_HOURLY_LIMIT = 20
+HIGHEST_HOURLY_LIMIT = 1000
 
 
 @transaction.atomic
@@ -45,14 +46,13 @@ def close_sign_up(actor: User, site: Site) -> None:
         audit(actor, "sign_up.closed", site)
 
 
-def sign_up_url(sign_up: SignUp) -> str:
-    return f"{settings.PUBLIC_URL}/join/{sign_up.token}/"
+def sign_up_url(token: str) -> str:
+    return f"{settings.PUBLIC_URL}/join/{token}/"
 
 
 def find_sign_up(token: str) -> SignUp:
-    if "\0" in token:  # PostgreSQL would refuse the query
-        raise Http404
-    if sign_up := SignUp.objects.filter(token=token).select_related("site__study").first():
+    found = SignUp.objects.filter(token=token.replace("\0", " "))  # PostgreSQL refuses a NUL
+    if sign_up := found.select_related("site__study").first():
         return sign_up
     raise LinkClosed
 
@@ -74,7 +74,8 @@ def join(
     `nonce` is a secret that their browser made up or was given. Their private link derives from
     it, so a form that is sent twice enrols one person and leads to the same link.
     """
-    sign_up = SignUp.objects.select_for_update().get(pk=sign_up.pk)
+    lock_study(sign_up.site.study)  # before the site is locked, as everywhere else
+    sign_up = find_sign_up(sign_up.token)
     token = salted_hmac(sign_up.token, nonce, algorithm="sha256").hexdigest()[:40]
     if Link.objects.filter(digest=digest_of(token)).exists():
         return IssuedLink(open_link(token), token)
@@ -82,7 +83,8 @@ def join(
     participant = enrol(
         None, sign_up.site, cohort=sign_up.cohort, name=name, email=email, phone=phone
     )
-    record_consent(None, participant, version, language, shares_data=shares_data)
+    shown = text_in(version, language).language
+    record_consent(None, participant, version, shown, shares_data=shares_data)
     issued = issue_link(None, participant, token=token)
     choose_language(issued.link, language)
     return issued

@@ -65,7 +65,7 @@ class Score(models.Model):
     """The tidy table of submitted responses' scores. A missing score has no value or category."""
 
     response = models.ForeignKey(Response, models.CASCADE, related_name="scores", db_index=False)
-    name = models.CharField(max_length=60)
+    name = models.CharField(max_length=64)
     value = models.FloatField(null=True)
     category = models.CharField(max_length=64, blank=True)
 

@@ -72,7 +72,7 @@ def match_columns(table: Table, instrument: Instrument, chosen: Mapping[str, str
     for target, name in chosen.items():
         if target not in ROW_HEADERS and target not in instrument.items:
             raise InputError("unknown-item", f"{instrument.id} has no item “{target}”.")
-        found.sources[target] = _named(table, name)
+        found.sources[target] = columns_named(table, name)
         if len(found.taken()) < sum(map(len, found.sources.values())):
             found.problems.append(f"The column “{name}” is chosen for two things. Choose again.")
     for target in ROW_HEADERS:
@@ -94,7 +94,7 @@ def match_columns(table: Table, instrument: Instrument, chosen: Mapping[str, str
     return found
 
 
-def _named(table: Table, name: str) -> list[Column]:
+def columns_named(table: Table, name: str) -> list[Column]:
     if not name:
         return []
     by_position = {f"#{column.index + 1}": column for column in table.columns}

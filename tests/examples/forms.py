@@ -65,7 +65,6 @@ def add(cast):
         "response": response,
         "wording": set_wording(cast.pi, cast.study, miq, "en", "Licensed", {"q1": "First"}),
         "link": issued.token,
-        "private_link": issued.link,
         "sign_up": open_sign_up(cast.pi, cast.site).token,
         "form": "miq-3.first",
         "instrument": "miq-3",
