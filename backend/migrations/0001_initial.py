@@ -319,6 +319,32 @@ class Migration(migrations.Migration):
             field=models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='participants', to='backend.site'),
         ),
         migrations.CreateModel(
+            name='Job',
+            fields=[
+                ('id', models.UUIDField(default=uuid.uuid4, editable=False, primary_key=True, serialize=False)),
+                ('created_at', models.DateTimeField(default=django.utils.timezone.now, editable=False)),
+                ('kind', models.CharField(max_length=40)),
+                ('key', models.CharField(max_length=200)),
+                ('arguments', models.JSONField(default=dict)),
+                ('state', models.CharField(choices=[('queued', 'Queued'), ('running', 'Running'), ('done', 'Done'), ('failed', 'Failed'), ('cancelled', 'Cancelled')], db_index=True, default='queued', max_length=16)),
+                ('attempts', models.PositiveSmallIntegerField(default=0)),
+                ('progress', models.FloatField(default=0.0)),
+                ('stage', models.CharField(blank=True, max_length=200)),
+                ('error_code', models.CharField(blank=True, max_length=60)),
+                ('error', models.TextField(blank=True)),
+                ('sent_at', models.DateTimeField(null=True)),
+                ('started_at', models.DateTimeField(null=True)),
+                ('beat_at', models.DateTimeField(null=True)),
+                ('finished_at', models.DateTimeField(null=True)),
+                ('session', models.ForeignKey(null=True, on_delete=django.db.models.deletion.CASCADE, related_name='jobs', to='backend.session')),
+                ('site', models.ForeignKey(null=True, on_delete=django.db.models.deletion.CASCADE, related_name='jobs', to='backend.site')),
+                ('study', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='jobs', to='backend.study')),
+            ],
+            options={
+                'ordering': ['-created_at'],
+            },
+        ),
+        migrations.CreateModel(
             name='Erasure',
             fields=[
                 ('id', models.UUIDField(default=uuid.uuid4, editable=False, primary_key=True, serialize=False)),
@@ -348,6 +374,40 @@ class Migration(migrations.Migration):
             model_name='setupversion',
             name='setup',
             field=models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='versions', to='backend.sitesetup'),
+        ),
+        migrations.CreateModel(
+            name='Snapshot',
+            fields=[
+                ('id', models.UUIDField(default=uuid.uuid4, editable=False, primary_key=True, serialize=False)),
+                ('created_at', models.DateTimeField(default=django.utils.timezone.now, editable=False)),
+                ('name', models.CharField(max_length=120)),
+                ('format_version', models.PositiveSmallIntegerField()),
+                ('frame', models.TextField()),
+                ('n_participants', models.PositiveIntegerField()),
+                ('answer', models.TextField()),
+                ('versions', models.JSONField()),
+                ('created_by', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to=settings.AUTH_USER_MODEL)),
+                ('protocol_version', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='snapshots', to='backend.protocolversion')),
+                ('results', models.ManyToManyField(related_name='snapshots', to='backend.result')),
+                ('study', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='snapshots', to='backend.study')),
+            ],
+            options={
+                'ordering': ['-created_at'],
+            },
+        ),
+        migrations.CreateModel(
+            name='SnapshotMember',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('position', models.PositiveIntegerField()),
+                ('share', models.TextField()),
+                ('details', models.TextField()),
+                ('participant', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='+', to='backend.participant')),
+                ('snapshot', models.ForeignKey(db_index=False, on_delete=django.db.models.deletion.CASCADE, related_name='members', to='backend.snapshot')),
+            ],
+            options={
+                'ordering': ['position'],
+            },
         ),
         migrations.CreateModel(
             name='StoredFile',
@@ -475,32 +535,6 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
-            name='Job',
-            fields=[
-                ('id', models.UUIDField(default=uuid.uuid4, editable=False, primary_key=True, serialize=False)),
-                ('created_at', models.DateTimeField(default=django.utils.timezone.now, editable=False)),
-                ('kind', models.CharField(max_length=40)),
-                ('key', models.CharField(max_length=200)),
-                ('arguments', models.JSONField(default=dict)),
-                ('state', models.CharField(choices=[('queued', 'Queued'), ('running', 'Running'), ('done', 'Done'), ('failed', 'Failed'), ('cancelled', 'Cancelled')], db_index=True, default='queued', max_length=16)),
-                ('attempts', models.PositiveSmallIntegerField(default=0)),
-                ('progress', models.FloatField(default=0.0)),
-                ('stage', models.CharField(blank=True, max_length=200)),
-                ('error_code', models.CharField(blank=True, max_length=60)),
-                ('error', models.TextField(blank=True)),
-                ('sent_at', models.DateTimeField(null=True)),
-                ('started_at', models.DateTimeField(null=True)),
-                ('beat_at', models.DateTimeField(null=True)),
-                ('finished_at', models.DateTimeField(null=True)),
-                ('session', models.ForeignKey(null=True, on_delete=django.db.models.deletion.CASCADE, related_name='jobs', to='backend.session')),
-                ('site', models.ForeignKey(null=True, on_delete=django.db.models.deletion.CASCADE, related_name='jobs', to='backend.site')),
-                ('study', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='jobs', to='backend.study')),
-            ],
-            options={
-                'ordering': ['-created_at'],
-            },
-        ),
-        migrations.CreateModel(
             name='Invitation',
             fields=[
                 ('id', models.UUIDField(default=uuid.uuid4, editable=False, primary_key=True, serialize=False)),
@@ -515,6 +549,26 @@ class Migration(migrations.Migration):
             ],
             options={
                 'ordering': ['created_at'],
+            },
+        ),
+        migrations.CreateModel(
+            name='Export',
+            fields=[
+                ('id', models.UUIDField(default=uuid.uuid4, editable=False, primary_key=True, serialize=False)),
+                ('created_at', models.DateTimeField(default=django.utils.timezone.now, editable=False)),
+                ('kind', models.CharField(choices=[('report', 'Report'), ('csv', 'Tables, CSV'), ('xlsx', 'Tables, Excel'), ('bids', 'EEG-BIDS')], max_length=16)),
+                ('finished_at', models.DateTimeField(null=True)),
+                ('n_participants', models.PositiveIntegerField(null=True)),
+                ('simulated', models.BooleanField(default=False)),
+                ('note', models.TextField(blank=True)),
+                ('requested_by', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to=settings.AUTH_USER_MODEL)),
+                ('job', models.ForeignKey(null=True, on_delete=django.db.models.deletion.SET_NULL, related_name='+', to='backend.job')),
+                ('snapshot', models.ForeignKey(null=True, on_delete=django.db.models.deletion.CASCADE, related_name='exports', to='backend.snapshot')),
+                ('file', models.OneToOneField(null=True, on_delete=django.db.models.deletion.SET_NULL, to='backend.storedfile')),
+                ('study', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='exports', to='backend.study')),
+            ],
+            options={
+                'ordering': ['-created_at'],
             },
         ),
         migrations.AddField(
@@ -704,6 +758,10 @@ class Migration(migrations.Migration):
             constraint=models.UniqueConstraint(fields=('setup', 'number'), name='setup_number_once'),
         ),
         migrations.AddConstraint(
+            model_name='snapshotmember',
+            constraint=models.UniqueConstraint(fields=('snapshot', 'participant'), name='snapshot_member_once'),
+        ),
+        migrations.AddConstraint(
             model_name='result',
             constraint=models.UniqueConstraint(fields=('session', 'key'), name='result_once'),
         ),
@@ -718,6 +776,10 @@ class Migration(migrations.Migration):
         migrations.AddConstraint(
             model_name='cachedstep',
             constraint=models.UniqueConstraint(fields=('session', 'key'), name='cached_step_once'),
+        ),
+        migrations.AddConstraint(
+            model_name='snapshot',
+            constraint=models.UniqueConstraint(fields=('study', 'name'), name='snapshot_name_once'),
         ),
         migrations.AddConstraint(
             model_name='site',
