@@ -59,6 +59,15 @@ class Migration(migrations.Migration):
             ],
         ),
         migrations.CreateModel(
+            name='Heartbeat',
+            fields=[
+                ('id', models.UUIDField(primary_key=True, serialize=False)),
+                ('role', models.CharField(max_length=16)),
+                ('host', models.CharField(max_length=255)),
+                ('beat_at', models.DateTimeField()),
+            ],
+        ),
+        migrations.CreateModel(
             name='Participant',
             fields=[
                 ('id', models.UUIDField(default=uuid.uuid4, editable=False, primary_key=True, serialize=False)),
@@ -178,6 +187,18 @@ class Migration(migrations.Migration):
             ],
             options={
                 'ordering': ['run', 'created_at'],
+            },
+        ),
+        migrations.CreateModel(
+            name='RequestCount',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('caller', models.CharField(max_length=64)),
+                ('minute', models.PositiveBigIntegerField()),
+                ('granted', models.PositiveIntegerField(default=0)),
+            ],
+            options={
+                'constraints': [models.UniqueConstraint(fields=('minute', 'caller'), name='counted_once')],
             },
         ),
         migrations.CreateModel(
@@ -327,11 +348,13 @@ class Migration(migrations.Migration):
                 ('key', models.CharField(max_length=200)),
                 ('arguments', models.JSONField(default=dict)),
                 ('state', models.CharField(choices=[('queued', 'Queued'), ('running', 'Running'), ('done', 'Done'), ('failed', 'Failed'), ('cancelled', 'Cancelled')], db_index=True, default='queued', max_length=16)),
-                ('attempts', models.PositiveSmallIntegerField(default=0)),
+                ('attempts', models.PositiveIntegerField(default=0)),
+                ('failures', models.PositiveSmallIntegerField(default=0)),
                 ('progress', models.FloatField(default=0.0)),
                 ('stage', models.CharField(blank=True, max_length=200)),
                 ('error_code', models.CharField(blank=True, max_length=60)),
                 ('error', models.TextField(blank=True)),
+                ('due_at', models.DateTimeField(null=True)),
                 ('sent_at', models.DateTimeField(null=True)),
                 ('started_at', models.DateTimeField(null=True)),
                 ('beat_at', models.DateTimeField(null=True)),
@@ -820,6 +843,14 @@ class Migration(migrations.Migration):
         migrations.AddConstraint(
             model_name='membership',
             constraint=models.UniqueConstraint(condition=models.Q(('site', None)), fields=('user', 'study', 'role'), name='study_role_once'),
+        ),
+        migrations.AddIndex(
+            model_name='job',
+            index=models.Index(fields=['study', '-created_at'], name='jobs_newest_first'),
+        ),
+        migrations.AddIndex(
+            model_name='job',
+            index=models.Index(fields=['key'], name='jobs_by_key'),
         ),
         migrations.AddConstraint(
             model_name='job',
