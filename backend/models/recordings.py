@@ -67,6 +67,20 @@ class Recording(Record):
         return self.get_grade_display() if ready else self.get_state_display()
 
     @property
+    def public_summary(self) -> str:
+        """For those who may not see files' names."""
+        if self.state == self.State.CHECKING:
+            return ""
+        if self.state == self.State.READY:
+            return self.verdict
+        return f"The site’s staff can see the details ({self.problem_code})."
+
+    @property
+    def summary(self) -> str:
+        settled = self.state in (self.State.CHECKING, self.State.READY)
+        return self.public_summary if settled else self.problem
+
+    @property
     def tone(self) -> str:
         if self.excluded:
             return ""

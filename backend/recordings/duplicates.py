@@ -4,7 +4,7 @@ from pathlib import PurePosixPath
 
 from django.db.models import Exists, OuterRef, QuerySet
 
-from backend.access.rules import visible
+from backend.access.rules import Permission, visible
 from backend.models import Recording, RecordingFile, Session, Study, User
 from workers.issues import Refusal
 
@@ -38,24 +38,21 @@ def already_uploaded(recording: Recording) -> Refusal:
 
 
 def twins_of(user: User, recording: Recording) -> QuerySet[Recording]:
-    """The study's other recordings of the same samples, among those that the user may see."""
+    """The study's other standing recordings of the same samples. Only a PI is told of any."""
     digests = recording.files.exclude(signal_sha256="").values("signal_sha256")
     same = RecordingFile.objects.filter(signal_sha256__in=digests).values("recording")
-    study = recording.session.participant.study
-    others = _seen(user, study).filter(pk__in=same).exclude(pk=recording.pk)
-    return others.select_related("session__participant__site")
+    others = counted_twice(user, recording.session.participant.study).exclude(pk=recording.pk)
+    return others.filter(pk__in=same)
 
 
 def counted_twice(user: User, study: Study) -> QuerySet[Recording]:
-    """Recordings whose samples are also filed elsewhere, until all but one are excluded."""
-    standing = _seen(user, study).filter(excluded=False)
+    """For a PI, the recordings that another site has filed too, until all but one are excluded."""
+    standing = visible(user, Recording, Permission.MANAGE).filter(
+        session__participant__site__study=study, excluded=False
+    )
     files = RecordingFile.objects.filter(recording__in=standing).exclude(signal_sha256="")
     twin = files.filter(signal_sha256=OuterRef("signal_sha256")).exclude(
         recording=OuterRef("recording")
     )
     doubled = standing.filter(pk__in=files.filter(Exists(twin)).values("recording"))
     return doubled.select_related("session__participant__site").order_by("sha256", "created_at")
-
-
-def _seen(user: User, study: Study) -> QuerySet[Recording]:
-    return visible(user, Recording).filter(session__participant__site__study=study)

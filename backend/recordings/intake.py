@@ -20,6 +20,7 @@ from backend.recordings.duplicates import already_uploaded, holds_signal, refuse
 from backend.recordings.inputs import limits
 from backend.recordings.locking import lock_sites
 from backend.recordings.numbering import free_number
+from backend.recordings.reports import drop_reports
 from backend.recordings.staging import staging
 from workers.issues import Refusal
 from workers.reading.filenames import group_files, parse_run_name
@@ -99,9 +100,10 @@ def _file(
 ) -> Recording:
     parts = _recordings_to_join(session, name, stored.size, stored.sha256)
     recording = parts[0] if parts else _new_recording(actor, session, name, run)
-    for part in parts[1:]:
+    for part in parts[1:]:  # later pieces of a split file pass for runs until the first comes
         part.files.update(recording=recording)
-        _forget(part)
+        drop_reports(part)
+        part.delete()
     signal = stored.sha256 if holds_signal(name, stored.size) else ""
     RecordingFile.objects.create(recording=recording, name=name, file=stored, signal_sha256=signal)
     _describe_files(recording)
@@ -141,13 +143,6 @@ def _new_recording(actor: User | None, session: Session, name: str, run: int | N
             reason="LabRecorder gives this name to a run that was then recorded again.",
         )
     return recording
-
-
-def _forget(part: Recording) -> None:
-    """A later piece of a split file passes for a recording until the first piece comes."""
-    derived = [*part.quality_files.values_list("file", flat=True)]
-    part.delete()
-    StoredFile.objects.filter(pk__in=derived).delete()
 
 
 def _describe_files(recording: Recording) -> None:

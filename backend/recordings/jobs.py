@@ -12,7 +12,7 @@ from backend.recordings.checks import check_key
 from backend.recordings.inputs import limits, opened_runs
 from backend.recordings.locking import finishing_at
 from backend.recordings.matching import choose_setup, setups_in_use
-from backend.recordings.reports import REPORT, SURVEY
+from backend.recordings.reports import REPORT, SURVEY, drop_reports
 from backend.recordings.setups import note_equipment
 from backend.recordings.staging import discard, staging
 from workers.issues import Issue, Refusal
@@ -143,7 +143,7 @@ def _equipment_of(site: Site, signature: dict[str, Any]) -> SiteSetup:
 
 
 def _replace_files(recording: Recording, files: dict[str, StoredFile]) -> None:
-    discard(entry.file for entry in recording.quality_files.select_related("file"))
+    drop_reports(recording)
     QualityFile.objects.bulk_create(
         QualityFile(recording=recording, name=name, file=file) for name, file in files.items()
     )

@@ -1,4 +1,4 @@
-"""Reading what a recording's last check stored."""
+"""What a recording's last check stored."""
 
 import json
 from collections.abc import Sequence
@@ -6,6 +6,7 @@ from typing import Any
 
 from backend.files import read_file
 from backend.models import Recording
+from backend.recordings.staging import discard
 from workers.issues import Refusal
 from workers.quality.traces import read_window
 
@@ -36,6 +37,10 @@ def load_window(
         return content
 
     return read_window(load, signal, start_s, stop_s, width, channels)
+
+
+def drop_reports(recording: Recording) -> None:
+    discard(entry.file for entry in recording.quality_files.select_related("file"))
 
 
 def _read(recording: Recording, name: str) -> bytes | None:

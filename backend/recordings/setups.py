@@ -111,6 +111,7 @@ def check_again(actor: User, recording: Recording) -> None:
     refuse_withdrawn(recording.session.participant)
     audit(actor, "recording.check_requested", recording)
     _check_again([recording], site)
+    recording.refresh_from_db()
 
 
 def _add_version(actor: User | None, setup: SiteSetup, content: Setup, note: str) -> SetupVersion:

@@ -5,7 +5,7 @@ from contextlib import suppress
 from datetime import timedelta
 
 from django.db import transaction
-from django.db.models import Exists, OuterRef
+from django.db.models import Exists, OuterRef, Q
 from django.utils import timezone
 
 from backend.analysis.scheduling import settle
@@ -15,6 +15,7 @@ from backend.models import Job, Recording, Upload
 from backend.models.uploads import UPLOAD_LIFETIME, scratch_folder
 from backend.recordings.checks import checks_of
 from backend.recordings.locking import lock_sites
+from backend.recordings.reports import drop_reports
 from backend.uploads.transfer import abandon_upload
 
 PAUSED_AFTER = timedelta(seconds=90)
@@ -22,7 +23,9 @@ _STRAY_AFTER_S = 60.0
 
 
 def sweep_uploads() -> None:
-    for upload in Upload.objects.filter(active_at__lt=timezone.now() - UPLOAD_LIFETIME):
+    expired = Q(active_at__lt=timezone.now() - UPLOAD_LIFETIME)
+    withdrawn = Q(session__participant__withdrawn_at__isnull=False)
+    for upload in Upload.objects.filter(expired | withdrawn):
         abandon_upload(upload)
     _pause_silent_uploads()
     _remove_stray_parts()
@@ -83,5 +86,6 @@ def _give_up(recording: Recording) -> None:
         problem_code="check-failed",
         problem=f"The quality check did not finish. {cause}",
     ):
+        drop_reports(recording)
         settle(recording.session)
         announce(recording, "recordings", "participants")

@@ -7,7 +7,6 @@ import shutil
 import time
 from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import dataclass
 from io import BytesIO, FileIO
 from typing import IO, Any, cast
 
@@ -22,61 +21,51 @@ from backend.live import announce
 from backend.models import Session, Upload, User
 from backend.recordings.intake import check_admission, plain_name, receiving_file
 from backend.recordings.locking import lock_sites
+from backend.uploads.headers import Announcement, Checksum
 from backend.uploads.parts import cut_part, held_part, write_fully
 from backend.uploads.streaming import BodyBroken
 from workers.issues import Refusal
-
-CHECKSUM_ALGORITHMS = ("sha256", "sha1")
 
 _SAVE_EVERY_S = 5.0
 _MOST_UNFINISHED = 200  # in a session
 _SPARE_BYTES = 64 * 2**20  # left free for the database
 
 
-@dataclass(frozen=True)
-class Checksum:
-    algorithm: str
-    digest: bytes
-
-
-def begin_upload(
-    actor: User,
-    session: Session,
-    name: str,
-    length: int,
-    *,
-    run: int | None = None,
-    sha256: str = "",
-    fingerprint: str = "",
-    metadata: str = "",
-) -> Upload:
+def begin_upload(actor: User, session: Session, file: Announcement) -> Upload:
     """With a fingerprint, the sender's unfinished upload of the same file is given back."""
-    name = plain_name(name)
-    check_admission(session, name, length, sha256)
-    file = {"name": name, "length": length, "sha256": sha256, "fingerprint": fingerprint}
+    name = plain_name(file.name)
+    check_admission(session, name, file.length, file.sha256)
+    known_by = {
+        "created_by": actor,
+        "name": name,
+        "length": file.length,
+        "sha256": file.sha256,
+        "fingerprint": file.fingerprint,
+    }
     with transaction.atomic():
         lock_sites(session.participant.site)
         unfinished = session.uploads.exclude(state=Upload.State.FINISHED)
-        upload = unfinished.filter(created_by=actor, **file).first() if fingerprint else None
+        upload = unfinished.filter(**known_by).first() if file.fingerprint else None
         if upload is None and unfinished.count() >= _MOST_UNFINISHED:
             raise Refusal("too-many-uploads", "Finish or discard this session's other uploads.")
-        upload = upload or Upload(session=session, created_by=actor, **file)
-        _refuse_without_room(2 * length - upload.offset)  # the part, and its copy in storage
-        upload.run, upload.metadata = run, metadata
+        upload = upload or Upload(session=session, **known_by)
+        _refuse_without_room(2 * file.length - upload.offset)  # the part, and its copy in storage
+        upload.run, upload.metadata = file.run, file.metadata
         upload.state, upload.active_at = Upload.State.SENDING, timezone.now()
-        upload.save()
+        # Not the offset, which a request that is still sending may be moving on.
+        changed = ["run", "metadata", "state", "active_at"]
+        upload.save(update_fields=None if upload._state.adding else changed)
         settle(session)
         announce(session, "recordings")
-    if length == 0:
+    if file.length == 0:
         _finish(upload, BytesIO())
     return upload
 
 
-def confirmed_offset(upload: Upload) -> int:
-    """Where to go on from. Waits a moment for a request that is saving its last bytes."""
+def confirm_offset(upload: Upload) -> None:
+    """Read where to go on from, waiting a moment for a request that is saving its last bytes."""
     with suppress(Refusal), held_part(upload):
         pass
-    return upload.offset
 
 
 def continue_upload(
@@ -120,7 +109,8 @@ def _append(
     try:
         for piece in pieces:
             if part.tell() + len(piece) > upload.length:
-                raise body_too_long(upload)
+                message = f"More was sent than the {upload.length} bytes announced."
+                raise Refusal("too-large", message)
             write_fully(part, piece)
             if digest:
                 digest.update(piece)
@@ -171,10 +161,6 @@ def _finish(upload: Upload, content: IO[bytes]) -> None:
             abandon_upload(upload)
         raise
     upload.refresh_from_db()
-
-
-def body_too_long(upload: Upload) -> Refusal:
-    return Refusal("too-large", f"More was sent than the {upload.length} bytes announced.")
 
 
 def _refuse_without_room(size: int) -> None:
