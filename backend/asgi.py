@@ -2,7 +2,12 @@
 
 import os
 
-from django.core.asgi import get_asgi_application
+import django
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "backend.settings")
-application = get_asgi_application()
+django.setup(set_prefix=False)
+
+from backend.handler import Handler  # noqa: E402
+from backend.uploads.streaming import stream_upload_bodies  # noqa: E402
+
+application = stream_upload_bodies(Handler())

@@ -1,18 +1,24 @@
 """What every response gets."""
 
-from collections.abc import AsyncIterator, Callable, Iterator
+import functools
+import gzip
+import re
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
 
-from asgiref.sync import sync_to_async
-from django.core.handlers.asgi import ASGIRequest
-from django.http import FileResponse, HttpRequest, HttpResponseBase, StreamingHttpResponse
+from django.http import HttpRequest, HttpResponse, HttpResponseBase, JsonResponse
+from django.template.loader import render_to_string
+from django.utils.deprecation import MiddlewareMixin
+from whitenoise.middleware import WhiteNoiseMiddleware
+
+from backend.outages import logger, outage_behind, reconnect
 
 Handler = Callable[[HttpRequest], HttpResponseBase]
 
-# The hash is that of an empty <style>, which Plotly creates and then fills through the CSSOM.
 CONTENT_SECURITY_POLICY = (
     "default-src 'none'; script-src 'self'; connect-src 'self'; img-src 'self' data: blob:; "
-    "style-src 'self' 'sha256-47DEQpj8HBSa+/TImW+5JCeuQeRkm5NMpJWZG3hSuFU='; "
-    "form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
+    "style-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
 )
 
 
@@ -29,23 +35,53 @@ def protect_responses(get_response: Handler) -> Handler:
     return middleware
 
 
-def stream_in_pieces(get_response: Handler) -> Handler:
-    """Under ASGI, Django reads a plain iterator whole into memory before it sends a byte."""
+class OutagePages(MiddlewareMixin):
+    """A lost database or a full disk is a 503 with its cause, which clients know to try again."""
 
-    def middleware(request: HttpRequest) -> HttpResponseBase:
-        response = get_response(request)
-        if isinstance(request, ASGIRequest) and isinstance(response, StreamingHttpResponse):
-            if isinstance(response, FileResponse):
-                response.block_size = 2**18
-            content = response.streaming_content
-            if isinstance(content, Iterator):
-                response.streaming_content = _pieces(content)
-        return response
-
-    return middleware
+    def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
+        if not (outage := outage_behind(error)):
+            return None
+        logger.warning(outage.message, extra={"code": outage.code})
+        reconnect()
+        message = f"{outage.message} Try again soon, and tell whoever runs the server if it lasts."
+        return plain_error(request, 503, outage.code, message, **{"Retry-After": "5"})
 
 
-async def _pieces(content: Iterator[bytes]) -> AsyncIterator[bytes]:
-    read = sync_to_async(lambda: next(content, None))
-    while (piece := await read()) is not None:
-        yield piece
+def plain_error(
+    request: HttpRequest, status: int, code: str, message: str, **headers: str
+) -> HttpResponse:
+    """An error that is made without the database."""
+    if request.path.startswith("/api/"):
+        return JsonResponse({"code": code, "message": message}, status=status, headers=headers)
+    if request.headers.get("HX-Request"):
+        return HttpResponse(message, "text/plain; charset=utf-8", status, headers=headers)
+    page = render_to_string("unavailable.html", {"message": message})
+    return HttpResponse(page, status=status, headers=headers)
+
+
+class StaticFiles(WhiteNoiseMiddleware):
+    """Served from the installed packages with no step to collect them, and compressed once."""
+
+    def immutable_file_test(self, path: str, url: str) -> bool:
+        return True  # STATIC_URL changes whenever a file does
+
+    @staticmethod
+    def serve(static_file: Any, request: HttpRequest) -> HttpResponseBase:
+        response = WhiteNoiseMiddleware.serve(static_file, request)
+        response["Vary"] = "Accept-Encoding"
+        accepted = re.search(r"\bgzip\b", request.headers.get("Accept-Encoding", ""))
+        if not accepted or response.status_code != 200 or request.method != "GET":
+            return response
+        response.file_to_stream.close()
+        content = _compressed(response.file_to_stream.name)
+        changed = {
+            "Content-Encoding": "gzip",
+            "Content-Length": len(content),
+            "ETag": f"W/{response['ETag']}",
+        }
+        return HttpResponse(content, headers={**response.headers, **changed})
+
+
+@functools.cache
+def _compressed(path: str) -> bytes:
+    return gzip.compress(Path(path).read_bytes(), compresslevel=6, mtime=0)

@@ -1,49 +1,44 @@
 """Django's settings, from the environment. With none set, this is embedded mode."""
 
 import os
-import secrets
 from importlib.util import find_spec
-from pathlib import Path
 from typing import Any
-from urllib.parse import unquote, urlsplit
+from urllib.parse import unquote
 
 import dj_database_url
+import psutil
 
-DATA_DIR = Path(os.environ.get("ROLANDIC_DATA_DIR", "rolandic-data")).resolve()
-DATA_DIR.mkdir(mode=0o700, parents=True, exist_ok=True)
-PUBLIC_URL = os.environ.get("ROLANDIC_URL", "http://127.0.0.1:8000").rstrip("/")
+from backend import data_folder, environment
+from workers.issues import Refusal
+
+DATA_DIR = data_folder.set_up(data_folder.locate())
+_public = environment.public_address()
+PUBLIC_URL = f"{_public.scheme}://{_public.netloc.lower()}"
 REDIS_URL = os.environ.get("REDIS_URL", "")
-MAX_UPLOAD_BYTES = int(os.environ.get("ROLANDIC_MAX_UPLOAD_BYTES", 2 * 1024**3))
+environment.address("REDIS_URL", "redis", "rediss")
 
-
-def _stored_secret_key() -> str:
-    path = DATA_DIR / "secret-key"
-    if not path.exists():
-        draft = path.with_suffix(f".{os.getpid()}")
-        draft.touch(mode=0o600)
-        draft.write_text(secrets.token_urlsafe(50))
-        try:
-            os.link(draft, path)  # of two processes that start together, one wins
-        except FileExistsError:
-            pass
-        finally:
-            draft.unlink()
-    return path.read_text().strip()
-
-
-def _package_folder(name: str) -> Path:
-    spec = find_spec(name)
-    assert spec is not None
-    assert spec.origin is not None
-    return Path(spec.origin).parent
-
+MAX_UPLOAD_BYTES = int(environment.number("ROLANDIC_MAX_UPLOAD_BYTES", 2 * 2**30))
+MAX_FORM_BYTES = 32 * 2**20  # a request that carries a table; recordings come by tus
+DATA_UPLOAD_MAX_MEMORY_SIZE = 4 * 2**20  # any other request
+API_REQUESTS_PER_MINUTE = int(environment.number("ROLANDIC_API_REQUESTS_PER_MINUTE", 1200, 0))
+JOB_SECONDS = environment.number("ROLANDIC_JOB_SECONDS", 4 * 3600)
+JOB_MEMORY_BYTES = int(
+    environment.number("ROLANDIC_JOB_MEMORY_BYTES", 0.6 * psutil.virtual_memory().total)
+)
+# A process that is silent for this long counts as dead. Beats and sweeps are fractions of it.
+STALL_SECONDS = environment.number("ROLANDIC_STALL_SECONDS", 60)
 
 DEBUG = False
-SECRET_KEY = os.environ.get("ROLANDIC_SECRET_KEY") or _stored_secret_key()
-ALLOWED_HOSTS = [urlsplit(PUBLIC_URL).hostname, "127.0.0.1", "localhost", "[::1]"]
+SECRET_KEY = environment.secret_key(DATA_DIR)
+_host = f"[{_public.hostname}]" if ":" in str(_public.hostname) else _public.hostname
+ALLOWED_HOSTS = [_host, "127.0.0.1", "localhost", "[::1]"]
 CSRF_TRUSTED_ORIGINS = [PUBLIC_URL]
-SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = PUBLIC_URL.startswith("https:")
 SESSION_COOKIE_AGE = 12 * 3600
+if _public.scheme == "https":
+    SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = SECURE_SSL_REDIRECT = True
+    SECURE_REDIRECT_EXEMPT = [r"^healthz$"]
+    SECURE_HSTS_SECONDS = 365 * 86400
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
 
 INSTALLED_APPS = [
     "frontend",
@@ -63,10 +58,10 @@ INSTALLED_APPS = [
     "drf_spectacular",
 ]
 MIDDLEWARE = [
-    "backend.middleware.stream_in_pieces",
     "django.middleware.security.SecurityMiddleware",
-    "whitenoise.middleware.WhiteNoiseMiddleware",
+    "backend.middleware.StaticFiles",
     "backend.middleware.protect_responses",
+    "backend.middleware.OutagePages",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
@@ -95,13 +90,22 @@ TEMPLATES = [
 FORM_RENDERER = "frontend.forms.FormRenderer"
 
 DATABASES: dict[str, Any]
-if os.environ.get("DATABASE_URL"):
+if environment.address("DATABASE_URL", "postgres", "postgresql").scheme:
     DATABASES = {"default": dj_database_url.config()}
+    DATABASES["default"]["OPTIONS"] = {
+        "connect_timeout": 10,
+        "keepalives_idle": 30,
+        "tcp_user_timeout": 60_000,  # ms; else a severed connection hangs for a quarter of an hour
+        # A short reconnect_timeout keeps the pool from backing off for minutes after an outage.
+        "pool": {"min_size": 1, "max_size": 20, "timeout": 10, "reconnect_timeout": 3},
+        **DATABASES["default"].get("OPTIONS", {}),
+    }
 else:
     DATABASES = {
         "default": {
             "ENGINE": "django.db.backends.sqlite3",
             "NAME": DATA_DIR / "rolandic.sqlite3",
+            "CONN_MAX_AGE": None,
             "OPTIONS": {
                 # A transaction that upgrades from reading to writing fails instead of waiting.
                 "transaction_mode": "IMMEDIATE",
@@ -112,6 +116,14 @@ else:
         }
     }
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
+# Holds sign-in attempts. In the database, they count across processes and outlast the broker.
+CACHES = {
+    "default": {
+        "BACKEND": "django.core.cache.backends.db.DatabaseCache",
+        "LOCATION": "rolandic_cache",
+        "OPTIONS": {"MAX_ENTRIES": 100_000},
+    }
+}
 
 STORAGES: dict[str, Any] = {
     "default": {
@@ -120,9 +132,24 @@ STORAGES: dict[str, Any] = {
     },
     "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
 }
-STATIC_URL = "/static/"
-STATICFILES_DIRS = [("plotly", _package_folder("plotly") / "package_data")]
+if (_bucket := environment.address("ROLANDIC_S3_URL", "s3")).scheme:
+    if not find_spec("storages"):
+        raise Refusal("bad-setting", "ROLANDIC_S3_URL needs Rolandic's s3 extra. Install it.")
+    STORAGES["default"] = {
+        "BACKEND": "storages.backends.s3.S3Storage",
+        "OPTIONS": {
+            "bucket_name": _bucket.netloc,
+            "location": _bucket.path.strip("/"),
+            "max_memory_size": 8 * 2**20,  # a larger file is read through the disk
+        },
+    }
+STATIC_URL = f"/static/{environment.static_edition()}/"
+STATICFILES_DIRS = [("plotly", environment.package_folder("plotly") / "package_data")]
 WHITENOISE_USE_FINDERS = True
+
+LOG_LEVEL = environment.choice("ROLANDIC_LOG_LEVEL", "INFO", "DEBUG", "WARNING", "ERROR")
+LOGGING_CONFIG: str | None = "backend.logs.configure"
+LOGGING = {"level": LOG_LEVEL}
 
 AUTH_USER_MODEL = "backend.User"
 AUTHENTICATION_BACKENDS = ["allauth.account.auth_backends.AuthenticationBackend"]
@@ -146,7 +173,7 @@ ACCOUNT_EMAIL_SUBJECT_PREFIX = "Rolandic: "
 ACCOUNT_SESSION_REMEMBER = True
 MFA_TOTP_ISSUER = "Rolandic"
 
-_smtp = urlsplit(os.environ.get("ROLANDIC_SMTP_URL", ""))
+_smtp = environment.address("ROLANDIC_SMTP_URL", "smtp", "smtp+tls", "smtps")
 SENDS_MAIL = bool(_smtp.hostname)
 EMAIL_BACKEND = f"django.core.mail.backends.{'smtp' if SENDS_MAIL else 'dummy'}.EmailBackend"
 EMAIL_HOST = _smtp.hostname
@@ -156,7 +183,7 @@ EMAIL_PORT = _smtp.port or (465 if EMAIL_USE_SSL else 587 if EMAIL_USE_TLS else 
 EMAIL_HOST_USER = unquote(_smtp.username or "")
 EMAIL_HOST_PASSWORD = unquote(_smtp.password or "")
 EMAIL_TIMEOUT = 15
-DEFAULT_FROM_EMAIL = os.environ.get("ROLANDIC_MAIL_FROM", f"rolandic@{ALLOWED_HOSTS[0]}")
+DEFAULT_FROM_EMAIL = os.environ.get("ROLANDIC_MAIL_FROM") or f"rolandic@{_host}"
 
 LANGUAGE_CODE = "en"
 LANGUAGES = [("en", "English"), ("pt-br", "Português (Brasil)")]
@@ -172,6 +199,7 @@ REST_FRAMEWORK: dict[str, Any] = {
     "DEFAULT_PARSER_CLASSES": ["rest_framework.parsers.JSONParser"],
     "DEFAULT_PAGINATION_CLASS": "backend.api.paging.Paging",
     "DEFAULT_SCHEMA_CLASS": "backend.api.inspection.AutoSchema",
+    "DEFAULT_THROTTLE_CLASSES": ["backend.rates.ApiRate"],
     "EXCEPTION_HANDLER": "backend.api.errors.error_response",
     "URL_FORMAT_OVERRIDE": None,
 }

@@ -12,6 +12,7 @@ _PAGES = [
     "imports",
     "accounts",
     "audit",
+    "dashboard",
     "design",
     "health",
     "live",

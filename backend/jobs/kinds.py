@@ -3,12 +3,15 @@
 from dataclasses import dataclass
 from typing import Literal
 
+Queue = Literal["quality", "analysis"]
+QUEUES: tuple[Queue, ...] = ("quality", "analysis")  # each has workers of its own
+
 
 @dataclass(frozen=True)
 class JobKind:
     label: str
     handler: str  # a function that takes a backend.jobs.running.JobRun
-    queue: Literal["quality", "analysis"] = "analysis"
+    queue: Queue = "analysis"
 
 
 KINDS = {
@@ -16,4 +19,12 @@ KINDS = {
     "analyse_session": JobKind("Analysis", "backend.analysis.jobs.analyse"),
     "permutation_test": JobKind("Permutation test", "backend.analysis.jobs.permute"),
     "reanalyse_study": JobKind("Review of results", "backend.analysis.jobs.review"),
+    "average_cohort": JobKind("Cohort averages", "backend.cohorts.jobs.average", "quality"),
+    "average_snapshot": JobKind(
+        "Snapshot averages", "backend.exports.averages.average_snapshot", "quality"
+    ),
+    "export_csv": JobKind("Export: CSV tables", "backend.exports.tables.export_csv"),
+    "export_xlsx": JobKind("Export: Excel tables", "backend.exports.tables.export_xlsx"),
+    "export_bids": JobKind("Export: EEG-BIDS", "backend.exports.bids.export_bids"),
+    # frontend.apps adds export_report.
 }

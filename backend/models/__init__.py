@@ -5,9 +5,10 @@ from backend.models.answers import Answer, Correction, Response, Score
 from backend.models.audit import AuditEntry
 from backend.models.cohorts import CohortAverage
 from backend.models.consent import Consent, ConsentText, ConsentVersion
+from backend.models.exports import Export, Snapshot, SnapshotMember
 from backend.models.files import FileDeletion, StoredFile
 from backend.models.instruments import Edition, OwnInstrument, ScoringSetting, Wording
-from backend.models.jobs import Job
+from backend.models.jobs import Heartbeat, Job, RequestCount
 from backend.models.links import Link, SignUp
 from backend.models.live import Revision
 from backend.models.members import Invitation, Membership, Role

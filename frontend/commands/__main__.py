@@ -1,0 +1,5 @@
+import sys
+
+from frontend.commands import main
+
+sys.exit(main())
