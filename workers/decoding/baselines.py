@@ -7,7 +7,8 @@ import numpy as np
 from workers.decoding import csp
 from workers.decoding.arrays import Flags, Floats
 from workers.decoding.folds import Folds
-from workers.decoding.lda import lda_decisions
+from workers.decoding.kernels.lda import lda_decisions
+from workers.decoding.kernels.problems import pack_problems, standardise
 from workers.decoding.riemann import logistic_decisions, mean_whitener, tangent_vectors
 from workers.protocols.decoding import BaselineMethod
 
@@ -24,13 +25,13 @@ class BroadBand:
 
 
 def csp_features(signals: BroadBand, is_second: Flags, train: Flags) -> Floats:
-    """(folds, trials, filters): log variances, with CSP fitted on each row of `train`."""
+    """(folds, filters, trials): log variances, with CSP and scaling fitted on `train` alone."""
     members = np.stack([train & ~is_second, train & is_second], axis=1)
     classes = csp.class_covariances(
         signals.covariances, members, signals.independent_samples, signals.shrinkage
     )
     filters = csp.csp_filters(classes, signals.filter_pairs)
-    return csp.log_variances(signals.covariances, filters).transpose(1, 0, 2)
+    return standardise(csp.log_variances(signals.covariances, filters), train)
 
 
 def baseline_decisions(
@@ -45,12 +46,9 @@ def _csp_lda(signals: BroadBand, is_second: Flags, folds: Folds) -> Floats:
     features = csp_features(signals, is_second, folds.train)
     decisions = np.empty(folds.test.sum())
     for batch in folds.batches():
-        decisions[batch.rows] = lda_decisions(
-            features[batch.folds[:, None], batch.train],
-            is_second[batch.train],
-            features[batch.folds[:, None], batch.test],
-            [features.shape[2]],
-        )[..., 0]
+        every = np.tile(np.arange(features.shape[1]), (len(batch.folds), 1))
+        problems = pack_problems(features[batch.folds], is_second, every, batch.train, batch.test)
+        decisions[batch.rows] = lda_decisions(problems, [features.shape[1]])[..., 0]
     return decisions
 
 

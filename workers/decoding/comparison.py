@@ -114,11 +114,9 @@ def _run_splits(
 
 def _features(band: BroadBand, labels: Integers, folds: Folds) -> list[_Split]:
     splits = []
-    per_fold = csp_features(band, labels == 1, folds.train)
+    per_fold = csp_features(band, labels == 1, folds.train).mT
     for features, train, test in zip(per_fold, folds.train, folds.test, strict=True):
-        deviation = np.maximum(features[train].std(axis=0), 1e-12)
-        scaled = (features - features[train].mean(axis=0)) / deviation
-        splits.append(_Split(scaled[train], labels[train], scaled[test], labels[test]))
+        splits.append(_Split(features[train], labels[train], features[test], labels[test]))
     return splits
 
 

@@ -7,6 +7,7 @@ signal again. Leading axes, written `...`, are batches.
 import numpy as np
 
 from workers.decoding.arrays import Flags, Floats
+from workers.decoding.kernels.eigen import symmetric_eigen
 
 # Below this share of the strongest direction's power lies the rounding of float32 recordings.
 _LEAST_POWER = 1e-7
@@ -85,7 +86,7 @@ def csp_filters(classes: Floats, pairs: int) -> Floats:
     rank = classes.shape[-1]
     both = shrink(classes.sum(axis=-3), 1e-12)  # stays invertible if a fold lacks a direction
     whitener = np.linalg.inv(np.linalg.cholesky(both))
-    _, axes = np.linalg.eigh(whitener @ classes[..., 0, :, :] @ whitener.mT)
+    _, axes = symmetric_eigen(whitener @ classes[..., 0, :, :] @ whitener.mT)
     ends = np.r_[rank - 1 : rank - 1 - pairs : -1, pairs - 1 : -1 : -1]
     return axes[..., ends].mT @ whitener
 
@@ -101,10 +102,11 @@ def csp_patterns(filters: Floats, covariance: Floats) -> Floats:
 
 
 def log_variances(trial_covariances: Floats, filters: Floats) -> Floats:
-    """(trials, rank, rank) and (..., rank) -> (trials, ...): log w' C w."""
+    """(trials, rank, rank) and (..., rank) -> (..., trials): log w' C w."""
     n_trials, rank, _ = trial_covariances.shape
-    flat = filters.reshape(-1, rank)
-    outer = (flat[:, :, None] * flat[:, None, :]).reshape(len(flat), -1)
-    variances = trial_covariances.reshape(n_trials, -1) @ outer.T
+    flat = filters.reshape(-1, rank).T.copy()
+    rows, columns = np.triu_indices(rank)
+    entries = trial_covariances[:, rows, columns] * np.where(rows == columns, 1.0, 2.0)
+    variances = (flat[rows] * flat[columns]).T @ entries.T
     # Filters are scaled to a variance near 1, so the floor is met only by a flat trial.
-    return np.log(np.maximum(variances, 1e-12)).reshape(n_trials, *filters.shape[:-1])
+    return np.log(np.maximum(variances, 1e-12)).reshape(*filters.shape[:-1], n_trials)

@@ -124,9 +124,9 @@ def _count_bands(problem: Problem, search: Search) -> dict[str, int]:
     _, window, count = search.best
     totals = np.zeros(len(grid.parameters.bands_hz), dtype=int)
     for pair in combinations(range(labels.max() + 1), 2):
-        folds = Folds(search.folds.train & np.isin(labels, pair), search.folds.test)
+        train = search.folds.train & np.isin(labels, pair)
         n_features = grid.parameters.feature_counts[count]
-        totals += band_counts(grid, window, n_features, labels == pair[1], folds)
+        totals += band_counts(grid, window, n_features, labels == pair[1], train)
     names = (f"{low:g}-{high:g}" for low, high in grid.parameters.bands_hz)
     return dict(zip(names, totals.tolist(), strict=True))
 

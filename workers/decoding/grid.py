@@ -7,11 +7,12 @@ import numpy as np
 from workers.decoding.arrays import Flags, Floats, Integers
 from workers.decoding.csp import class_covariances, csp_filters, independent_samples, log_variances
 from workers.decoding.folds import Folds
-from workers.decoding.knn import knn_decisions
-from workers.decoding.lda import lda_decisions
-from workers.decoding.mrmr import rank_features
-from workers.decoding.svm import svm_decisions
-from workers.protocols.decoding import Fbcsp, GridClassifier
+from workers.decoding.kernels.knn import knn_decisions
+from workers.decoding.kernels.lda import lda_decisions
+from workers.decoding.kernels.mrmr import rank_features
+from workers.decoding.kernels.problems import pack_problems, standardise
+from workers.decoding.kernels.svm import svm_decisions
+from workers.protocols.decoding import Fbcsp
 
 _FOLDS_AT_ONCE = 100  # bounds memory, whatever the number of repeats
 
@@ -41,55 +42,45 @@ def window_filters(grid: Grid, window: int, is_second: Flags, train: Flags) -> F
     """(bands, folds, filters, rank): CSP fitted on each row of `train` (folds, trials)."""
     given = grid.parameters
     members = np.stack([train & ~is_second, train & is_second], axis=1)
-    filters = []
+    classes = []
     for band_hz, covariances in zip(given.bands_hz, grid.covariances[window], strict=True):
         n_samples = independent_samples(band_hz, given.windows_ms[window] / 1000)
-        classes = class_covariances(covariances, members, n_samples, given.shrinkage)
-        filters.append(csp_filters(classes, given.filter_pairs))
-    return np.stack(filters)
+        classes.append(class_covariances(covariances, members, n_samples, given.shrinkage))
+    return csp_filters(np.stack(classes), given.filter_pairs)
 
 
 def window_features(grid: Grid, window: int, is_second: Flags, train: Flags) -> Floats:
-    """(folds, trials, features): every trial through each fold's filters, band after band."""
+    """(folds, features, trials): every trial through each fold's filters, band after band."""
     filters = window_filters(grid, window, is_second, train)
     bands = [log_variances(*band) for band in zip(grid.covariances[window], filters, strict=True)]
-    return np.concatenate([band.transpose(1, 0, 2) for band in bands], axis=2)
+    return np.concatenate(bands, axis=1)
 
 
-def band_counts(grid: Grid, window: int, count: int, is_second: Flags, folds: Folds) -> Integers:
+def band_counts(grid: Grid, window: int, count: int, is_second: Flags, train: Flags) -> Integers:
     """(bands,): how many of the first `count` features each band supplied, over all folds."""
-    features = window_features(grid, window, is_second, folds.train)
-    rankings = [
-        rank_features(features[batch.folds[:, None], batch.train], is_second[batch.train], count)
-        for batch in folds.batches()
-    ]
-    bands = np.concatenate(rankings).ravel() // (2 * grid.parameters.filter_pairs)
-    return np.bincount(bands, minlength=len(grid.parameters.bands_hz))
+    features = standardise(window_features(grid, window, is_second, train), train)
+    bands = rank_features(features, is_second, train, count) // (2 * grid.parameters.filter_pairs)
+    return np.bincount(bands.ravel(), minlength=len(grid.parameters.bands_hz))
 
 
 def _decide_part(grid: Grid, is_second: Flags, folds: Folds) -> Floats:
-    given = grid.parameters
+    given, counts = grid.parameters, grid.parameters.feature_counts
     decisions = np.empty((folds.test.sum(), *grid.shape))
     batches = list(folds.batches())
     for window in range(len(given.windows_ms)):
         features = window_features(grid, window, is_second, folds.train)
+        scaled = standardise(features, folds.train)
+        ranking = rank_features(scaled, is_second, folds.train, counts[-1])
         for batch in batches:
-            labels = is_second[batch.train]
-            train = features[batch.folds[:, None], batch.train]
-            test = features[batch.folds[:, None], batch.test]
-            ranking = rank_features(train, labels, given.feature_counts[-1])
-            problems = np.arange(len(ranking))[:, None]
-            train, test = train.mT[problems, ranking].mT, test.mT[problems, ranking].mT
+            chosen = is_second, ranking[batch.folds], batch.train, batch.test
+            problems = pack_problems(scaled[batch.folds], *chosen)
             for index, name in enumerate(given.classifiers):
-                decisions[batch.rows, index, window] = _classify(name, train, labels, test, given)
+                if name == "SVM":
+                    decided = svm_decisions(problems, counts, given.svm_c)
+                elif name == "LDA":
+                    decided = lda_decisions(problems, counts)
+                else:
+                    unscaled = pack_problems(features[batch.folds], *chosen)
+                    decided = knn_decisions(unscaled, counts, given.neighbours)
+                decisions[batch.rows, index, window] = decided
     return decisions
-
-
-def _classify(
-    name: GridClassifier, train: Floats, labels: Flags, test: Floats, given: Fbcsp
-) -> Floats:
-    if name == "SVM":
-        return svm_decisions(train, labels, test, given.feature_counts, given.svm_c)
-    if name == "KNN":
-        return knn_decisions(train, labels, test, given.feature_counts, given.neighbours)
-    return lda_decisions(train, labels, test, given.feature_counts)

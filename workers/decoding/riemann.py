@@ -9,6 +9,7 @@ from collections.abc import Callable
 import numpy as np
 
 from workers.decoding.arrays import Flags, Floats
+from workers.decoding.kernels.eigen import symmetric_eigen
 
 _MAX_STEPS = 50
 _MEAN_TOLERANCE = 1e-4  # Riemannian distance; trials lie about 1 apart
@@ -65,7 +66,7 @@ def logistic_decisions(train: Floats, labels: Flags, test: Floats) -> Floats:
 
 
 def _apply(function: Callable[[Floats], Floats], symmetric: Floats) -> Floats:
-    values, axes = np.linalg.eigh(symmetric)
+    values, axes = symmetric_eigen(symmetric)
     return (axes * function(values)[..., None, :]) @ axes.mT
 
 

@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 from numpy.typing import NDArray
 
@@ -43,7 +44,8 @@ def to_lanes(problems: NDArray[Any]) -> NDArray[np.float64]:
 
 def from_lanes(packed: NDArray[np.float64], n_problems: int) -> NDArray[np.float64]:
     """The inverse of `to_lanes`."""
-    return np.moveaxis(packed, -1, 1).reshape(-1, *packed.shape[1:-1])[:n_problems]
+    lanes_first = packed.transpose(0, -1, *range(1, packed.ndim - 1))
+    return lanes_first.reshape(-1, *packed.shape[1:-1])[:n_problems]
 
 
 class _LanesType(types.Type):
@@ -101,6 +103,20 @@ def exceeds(typing: Any, first: Any, second: Any) -> Any:
         return builder.uitofp(builder.fcmp_ordered(">", *arguments), _VECTOR)
 
     return _lanes(_lanes, _lanes), generate
+
+
+@intrinsic
+def root(typing: Any, value: Any) -> Any:
+    """The square root in every lane."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        declared = ir.FunctionType(_VECTOR, [_VECTOR])
+        name = f"llvm.sqrt.v{WIDTH}f64"
+        return builder.call(
+            cgutils.get_or_insert_function(builder.module, declared, name), arguments
+        )
+
+    return _lanes(_lanes), generate
 
 
 @intrinsic
