@@ -1,28 +1,38 @@
 """People and sites that differ, taking part in any protocol.
 
 The effect that a protocol's primary outcome looks for is put in: desynchronisation is `GAIN` times
-stronger in the outcome's level than in its reference. One person in six has none at all.
+stronger in the outcome's level than in its reference. One person in six has none at all, and a
+few have the mishaps of an ordinary lab day.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from workers.protocols.design import Condition, TaskClass
 from workers.protocols.protocol import Protocol
-from workers.simulation.scenario import CAP_8, CAP_32, Effect, Scenario, rhythm_effects
+from workers.simulation.scenario import CAP_8, CAP_16, Effect, Scenario, rhythm_effects
 
 GAIN = 1.6
 _EXECUTION_GAIN = 2.0
 _STRONGEST_PERCENT = -65.0
 _BETA_SHARE = 0.6  # of the alpha desynchronisation
 _OPPOSITE_ELECTRODE = {"left": "C4", "right": "C3", None: "Cz"}
+_CAP_FOR_ICA = (*CAP_16, "C1", "C2", "CP3", "CP4")  # ICLabel needs 16 good ones
 
 SITES = (
     Scenario(mains_hz=50, mains_uv=4, sensor_noise_uv=0.8),
     Scenario(mains_hz=60, mains_uv=12, sensor_noise_uv=1.5, offset_uv=5000, jitter_s=0.004),
     Scenario(mains_hz=50, mains_uv=8, sensor_noise_uv=2.5, drift_ppm=80),
 )
+_MISHAPS: dict[int, dict[str, Any]] = {
+    1: {"losses": ((61.0, 1.5),)},
+    2: {"flat_channels": ("P3",)},
+    6: {"bursts": ((40.0, 1.0), (95.0, 2.0))},
+    8: {"noisy_channels": ("F4",)},
+}
 
 
 @dataclass(frozen=True)
@@ -31,6 +41,7 @@ class Person:
     alpha_percent: float  # over the opposite hemisphere, in the reference condition or run
     background_uv: float
     blinks_per_minute: float
+    mishap: Mapping[str, Any]  # changes to the scenario, on one day
 
 
 def draw_person(number: int, seed: int = 0) -> Person:
@@ -41,6 +52,7 @@ def draw_person(number: int, seed: int = 0) -> Person:
         alpha_percent=0.0 if number % 6 == 4 else float(rng.uniform(-32, -16)),
         background_uv=float(rng.uniform(6, 11)),
         blinks_per_minute=float(rng.uniform(6, 16)),
+        mishap=_MISHAPS.get(number % 12, {}),
     )
 
 
@@ -53,6 +65,7 @@ def plan_run(
     alpha = person.alpha_percent * form * _gain(protocol, condition, run)
     cued = [task for task in protocol.classes if task.role == "task" or task.markers]
     timing = protocol.analysis.trials
+    unlucky = condition == protocol.conditions[person.seed % len(protocol.conditions)]
     return replace(
         site,
         seed=int(np.random.default_rng([*day, run]).integers(2**31)),
@@ -60,14 +73,23 @@ def plan_run(
         markers={task.id: task.markers[0] if task.markers else task.id for task in cued},
         trials_per_class=condition.trials_per_class,
         start_marker=timing.start_markers[0] if timing.start_markers else None,
-        lead_s=max(4.0, timing.before_s + 0.5),
+        lead_s=timing.before_s + 1 + (timing.rest_duration_s + 0.25) * bool(timing.start_markers),
         task_s=timing.duration_in(run),
         person=person.seed,
         background_uv=person.background_uv,
         blinks_per_minute=person.blinks_per_minute,
         waxing=0.2,
-        channels=CAP_32 if protocol.analysis.preprocessing.ica else CAP_8,
+        channels=_cap(protocol),
+        **(person.mishap if unlucky else {}),
     )
+
+
+def _cap(protocol: Protocol) -> tuple[str, ...]:
+    """No more electrodes than the analysis needs: ICA's time grows steeply with their number."""
+    analysis = protocol.analysis
+    groups = analysis.group_erd.groups.values() if analysis.group_erd else ()
+    named = (name for group in groups for name in group)
+    return tuple(dict.fromkeys([*(_CAP_FOR_ICA if analysis.preprocessing.ica else CAP_8), *named]))
 
 
 def _gain(protocol: Protocol, condition: Condition, run: int) -> float:

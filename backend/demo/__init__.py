@@ -1,0 +1,1 @@
+"""A simulated study that takes the same path as a real one."""
