@@ -15,11 +15,13 @@ _PAGES = [
     "dashboard",
     "design",
     "health",
+    "jobs",
     "live",
     "members",
     "participants",
     "recordings",
     "session_details",
+    "sessions",
     "sites",
     "studies",
 ]

@@ -17,6 +17,8 @@ _MODULES = [
     "setups",
     "uploads",
     "audit",
+    "dashboard",
+    "jobs",
     "members",
     "participants",
     "schema",

@@ -8,8 +8,8 @@ from backend.cohorts.comparisons import Family, Row
 from backend.cohorts.data import NONE
 from backend.cohorts.outcomes import Outcome, primary_outcome
 from backend.cohorts.phrases import capitalised, count, effect_numbers, in_sentence, with_unit
-from backend.cohorts.sample import Sample
-from workers.statistics.findings import Effect, Finding, state_p
+from backend.cohorts.sample import Mask, Sample
+from workers.statistics.findings import TEST_NAMES, Effect, Finding, state_p
 from workers.statistics.order import order_effect
 from workers.statistics.sample_size import observed_spread, participants_needed
 from workers.statistics.sites import Forest, forest, leave_one_site_out
@@ -41,9 +41,11 @@ class Answer:
     comparison: str
     finding: Finding
     sentence: str
+    method: str  # the test behind the sentence, and whom it lacks
     forest: Forest
     without_site: dict[str, Finding]
     order: Family | None
+    level_came_later: Mask | None  # for each person; None where the order is not free
     sample_size: SampleSize | None
 
 
@@ -55,14 +57,17 @@ def answer_for(sample: Sample) -> Answer:
     names = {site.id: site.name for site in sample.data.sites}
     sites = [names[person.site] for person in sample.persons]
     comparison = f"{outcome.levels[1].label} − {outcome.levels[0].label}"
+    later = _level_came_later(sample, outcome)
     return Answer(
         outcome=outcome,
         comparison=comparison,
         finding=finding,
         sentence=_sentence(outcome, finding),
+        method=_method(outcome, finding),
         forest=forest(level, reference, sites),
         without_site=leave_one_site_out(level, reference, sites, outcome.test),
-        order=_order(sample, outcome, comparison),
+        order=None if later is None else _order(outcome, later, comparison),
+        level_came_later=later,
         sample_size=_sample_size(level, reference, finding),
     )
 
@@ -113,7 +118,17 @@ def _sentence(outcome: Outcome, finding: Finding) -> str:
     )
 
 
-def _order(sample: Sample, outcome: Outcome, comparison: str) -> Family | None:
+def _method(outcome: Outcome, finding: Finding) -> str:
+    part = outcome.parts[0]
+    value = part.label if part.label and not part.dimensions else "value"
+    method = f"{TEST_NAMES[finding.test]} test on each participant's {value}"
+    if finding.effect:
+        method += f"; the estimate is the {finding.effect.name}"
+    left_out = f" Left out for having only one of the two: {count(finding.missing, 'participant')}."
+    return f"{method}.{left_out if finding.missing else ''}"
+
+
+def _level_came_later(sample: Sample, outcome: Outcome) -> Mask | None:
     protocol = sample.data.protocol
     compared = {level.id for level in outcome.levels}
     always_last = any(each.last for each in protocol.conditions if each.id in compared)
@@ -121,14 +136,18 @@ def _order(sample: Sample, outcome: Outcome, comparison: str) -> Family | None:
         return None
     positions = np.array([*(session.position for session in sample.data.sessions), 0])
     earlier, later = positions[outcome.sessions].T  # NONE picks the 0 at the end
+    return later > earlier
+
+
+def _order(outcome: Outcome, level_came_later: Mask, comparison: str) -> Family:
     reference, level = outcome.values[0].T
-    found = order_effect(level, reference, later > earlier)
+    found = order_effect(level, reference, level_came_later)
     rows = [
         Row("Order effect", "later − earlier session", found.later_minus_earlier),
         Row("With order taken out", comparison, found.adjusted),
     ]
     note = "Compares those who had the two conditions in one order with those who had the other."
-    return Family("order", "Does the order matter?", rows, outcome.difference_unit, note)
+    return Family("order", "Tests of order", rows, outcome.difference_unit, note)
 
 
 def _sample_size(level: Values, reference: Values, finding: Finding) -> SampleSize | None:

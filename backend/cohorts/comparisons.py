@@ -7,7 +7,7 @@ from itertools import combinations
 import numpy as np
 
 from backend.cohorts.data import NONE
-from backend.cohorts.outcomes import Level, Outcome, Part
+from backend.cohorts.outcomes import Level, Outcome, Part, method_label
 from workers.protocols.design import PrimaryOutcome
 from workers.statistics.findings import Finding, bonferroni
 from workers.statistics.groups import dunn, friedman, kruskal_wallis, mann_whitney
@@ -33,7 +33,6 @@ class Family:
     rows: list[Row]
     unit: str = ""  # of differences and shifts
     note: str = ""
-    exploratory: bool = True
 
 
 def corrected(rows: Iterable[Row]) -> list[Row]:
@@ -113,7 +112,7 @@ def by_method(outcome: Outcome) -> Outcome:
         outcome,
         key=f"{outcome.key}-decoders",
         across="decoder",
-        levels=[Level(method, method, i) for i, method in enumerate(methods)],
+        levels=[Level(method, method_label(method), i) for i, method in enumerate(methods)],
         parts=[Part(f"{outcome.key}-decoders", f"mean over {outcome.across}s")],
         values=values[None],
         sessions=np.full(values.shape, NONE),

@@ -45,6 +45,14 @@ def facets_of(data: CohortData) -> dict[str, Facet]:
     return {facet.key: facet for facet in facets}
 
 
+def name_filter(facets: dict[str, Facet], condition: str) -> str:
+    """Such as "Site: North lab"; empty for a filter that names nothing."""
+    key, _, value = condition.rpartition(":")
+    if key not in facets or value not in facets[key].options:
+        return ""
+    return f"{facets[key].label}: {facets[key].options[value]}"
+
+
 def _facet(key: str, label: str, options: dict[str, str], values: list[str]) -> Facet:
     values = [value if value in options else UNKNOWN for value in values]
     return Facet(

@@ -1,7 +1,7 @@
 """What a reader must be told before the numbers: what was set aside, mixed or cut short."""
 
 from backend.cohorts.choice import Choice
-from backend.cohorts.facets import Facet
+from backend.cohorts.facets import Facet, name_filter
 from backend.cohorts.phrases import count
 from backend.cohorts.sample import MOST_GROUPS, Sample, name_pool
 
@@ -25,13 +25,13 @@ def notices_for(sample: Sample, facets: dict[str, Facet], choice: Choice, groups
         )
     elif any(p.variant or p.parameters_key != data.parameters_key for p in sample.pools_used):
         notices.append(f"All of these results were made with {names[0]}.")
-    for title, versions in {each.title: each.versions for each in data.scores}.items():
-        if len(versions) > 1:
-            listed = " and ".join(map(str, versions))
-            notices.append(f"The scores of {title} mix its versions {listed}.")
+    mixed = {each.title: each.versions for each in data.scores if len(each.versions) > 1}
+    for title, versions in mixed.items():
+        notices.append(
+            f"The scores of {title} mix its versions {' and '.join(map(str, versions))}."
+        )
     for condition in choice.where:
-        key, _, value = condition.rpartition(":")
-        if key not in facets or value not in facets[key].options:
+        if not name_filter(facets, condition):
             notices.append(f"The filter “{condition}” matches nothing here. Clear the filters.")
     if groups > MOST_GROUPS:
         notices.append(

@@ -104,6 +104,7 @@ class Outcome:
         return best.reduce(self.values, axis=2)
 
 
+_METHODS = {"csp-lda": "CSP + LDA", "tangent-space": "Tangent space", "fbcsp": "FBCSP"}
 _PLURALS = {
     "contrast": "contrasts",
     "task": "classes",
@@ -119,6 +120,10 @@ def condition_levels(protocol: Protocol) -> list[Level]:
 
 def class_label(protocol: Protocol, task: str) -> str:
     return next((each.label for each in protocol.classes if each.id == task), "") or task
+
+
+def method_label(method: str) -> str:
+    return _METHODS.get(method, method)
 
 
 def measure_outcome(sample: Sample, measure: str, counted: Mask | None = None) -> Outcome:
@@ -204,5 +209,9 @@ def primary_outcome(sample: Sample) -> Outcome:
 
 def _part(protocol: Protocol, measure: str, dimensions: dict[str, str]) -> Part:
     given = {name: value for name, value in dimensions.items() if value}
-    words = [class_label(protocol, v) if name == "task" else v for name, v in given.items()]
+    labels = {
+        "task": class_label(protocol, dimensions["task"]),
+        "method": method_label(dimensions["method"]),
+    }
+    words = [labels.get(name, value) for name, value in given.items()]
     return Part("/".join([measure, *given.values()]), ", ".join(words), given)

@@ -34,6 +34,11 @@ def number(value: float, decimals: int) -> str:
     return f"{value + 0.0:.{decimals}f}".replace("-", "−")
 
 
+def rough(value: float) -> str:
+    """Three significant digits, or a whole number as it is."""
+    return number(value, 0 if value % 1 == 0 else decimals_for(abs(value) / 10))
+
+
 def effect_numbers(effect: Effect) -> tuple[str, str, str]:
     """Value, low and high, to the precision that the interval supports."""
     decimals = decimals_for((effect.high - effect.low) / 2 or abs(effect.value))

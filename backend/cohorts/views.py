@@ -4,17 +4,18 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 from backend.cohorts.answer import Answer, answer_for
-from backend.cohorts.blocks import Block, block_for, form_outcomes
+from backend.cohorts.blocks import Block, Relative, block_for, form_outcomes
 from backend.cohorts.choice import Choice, Switch, switch
 from backend.cohorts.comparisons import Family, between_groups, by_method
 from backend.cohorts.data import CohortData
-from backend.cohorts.facets import Facet, facets_of
+from backend.cohorts.facets import Facet, facets_of, name_filter
 from backend.cohorts.needs import QUALITY, SEARCHED, measure_switch, outcomes_of
 from backend.cohorts.notices import notices_for
 from backend.cohorts.outcomes import (
     Outcome,
     class_label,
     measure_outcome,
+    method_label,
     primary_outcome,
 )
 from backend.cohorts.people import Correlations, compare_by_facets, correlate, predictor_labels
@@ -33,6 +34,20 @@ class Group:
     quality: list[Outcome] = field(default_factory=list)
     correlations: Correlations | None = None
     by_facets: Family | None = None
+
+    @property
+    def outcomes(self) -> list[Outcome]:
+        primary = [self.answer.outcome] if self.answer else []
+        target = [self.correlations.target] if self.correlations else []
+        return [*primary, *(block.outcome for block in self.blocks), *self.quality, *target]
+
+    @property
+    def chance_errors(self) -> dict[str, float]:
+        return self.blocks[0].chance if self.blocks else {}
+
+    @property
+    def relative(self) -> list[Relative]:
+        return [row for block in self.blocks for row in block.relative]
 
     @property
     def families(self) -> list[Family]:
@@ -56,6 +71,11 @@ class View:
     between: list[Family]  # the groups against each other
     notices: list[str]
     confirmatory: bool  # whether the answer is the planned test, and not one of a chosen part
+
+    @property
+    def filters(self) -> dict[str, str]:
+        """Each filter in words."""
+        return {each: name_filter(self.facets, each) or each for each in self.choice.where}
 
     @property
     def wants_averages(self) -> bool:
@@ -107,7 +127,9 @@ def _switches(sample: Sample, choice: Choice) -> list[Switch]:
     outcome = measure_outcome(sample, measure.chosen)
     methods = outcome.varying("method") if choice.view == "decoding" else []
     methods = methods if len(methods) < len(outcome.parts) else []
-    method = switch("method", "Decoder", {name: name for name in methods}, choice.method)
+    method = switch(
+        "method", "Decoder", {name: method_label(name) for name in methods}, choice.method
+    )
     outcome = _shown(outcome, method.chosen, switches[0].chosen if switches else "")
     planned = primary_outcome(sample).parts if measure.chosen == primary.measure else []
     default = planned[0].key if len(planned) == 1 else ""

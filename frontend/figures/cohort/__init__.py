@@ -1,0 +1,1 @@
+"""The figures of a cohort's views. `sections.cohort_sections` puts them together."""
