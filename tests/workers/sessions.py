@@ -1,5 +1,6 @@
-"""Small simulated sessions, cleaned without passing through files."""
+"""Small simulated sessions, as files or already cleaned."""
 
+from workers.pipeline.inputs import RunInput
 from workers.preprocessing.cleaning import clean_session
 from workers.preprocessing.screening import screen_run
 from workers.protocols.files import build_protocol, load_protocol
@@ -32,6 +33,15 @@ def protocol_with(name="third-arm", **sections):
     for key, change in sections.items():
         analysis[key] = None if change is None else (analysis[key] or {}) | change
     return build_protocol(values)
+
+
+SPECTRAL = protocol_with(fbcsp=None, ersp={"n_resamples": 100, "n_times": 40})
+
+
+def inputs(folder, *runs):
+    """Simulated runs as files."""
+    paths = [run.write(folder / f"run-{number}.xdf") for number, run in enumerate(runs, 1)]
+    return [RunInput(path, path.name, number) for number, path in enumerate(paths, 1)]
 
 
 def screen(recording, protocol=None, setup=None, number=1, overrides=None, excluded=()):

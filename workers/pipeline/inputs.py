@@ -33,7 +33,7 @@ class RunInput:
             "number": self.number,
             "sha256": self.hashed().sha256,
             "setup": self.setup.model_dump(mode="json", exclude_defaults=True),
-            "channel_overrides": dict(sorted(self.channel_overrides.items())),
+            "channel_overrides": dict(self.channel_overrides),
             "excluded_cues": sorted(self.excluded_cues),
         }
 

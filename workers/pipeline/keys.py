@@ -60,4 +60,5 @@ def _extras(protocol: Protocol) -> list[bool]:
 
 
 def _digest(values: object) -> str:
-    return hashlib.sha256(json.dumps(values, separators=(",", ":")).encode()).hexdigest()
+    text = json.dumps(values, separators=(",", ":"), sort_keys=True)
+    return hashlib.sha256(text.encode()).hexdigest()

@@ -1,9 +1,11 @@
 """A methods paragraph, from the parameters and from what was really done with them."""
 
+from collections import Counter
 from collections.abc import Sequence
 
 from workers.pipeline.phrases import Document, counted, hertz, listed
 from workers.pipeline.step_methods import STEP_SENTENCES
+from workers.preprocessing.trials import DROP_REASONS
 from workers.protocols.protocol import Protocol
 
 _MAINS = {"notch": "an FIR notch", "spectrum_fit": "multitaper regression"}
@@ -11,7 +13,8 @@ _MAINS = {"notch": "an FIR notch", "spectrum_fit": "multitaper regression"}
 
 def describe_methods(protocol: Protocol, document: Document, steps: Sequence[str]) -> str:
     """`steps` are those that gave a result; the others are not claimed."""
-    sentences = [*_filtering(protocol, document), *_cleaning(protocol, document), _trials(document)]
+    sentences = [*_filtering(protocol, document), *_cleaning(protocol, document)]
+    sentences.append(_trials(document))
     for name, section in protocol.analysis.steps().items():
         if name in steps:
             sentences.append(STEP_SENTENCES[name](section, document))
@@ -52,10 +55,10 @@ def _cleaning(protocol: Protocol, document: Document) -> list[str]:
         )
     if parameters.ica and "ica" in done:
         sentences.append(
-            f"Of {done['ica']['n_components']} independent components (extended infomax), the "
-            f"{len(done['ica']['removed'])} that ICLabel called "
+            "Independent components (extended infomax) that ICLabel called "
             f"{' or '.join(parameters.ica.remove)} with a probability of "
-            f"{parameters.ica.min_probability:g} or more were removed."
+            f"{parameters.ica.min_probability:g} or more were removed "
+            f"({len(done['ica']['removed'])} of {done['ica']['n_components']})."
         )
     if document["variant"]:
         sentences.append(f"Unlike the protocol, this analysis was made {document['variant']}.")
@@ -73,4 +76,6 @@ def _cleaning(protocol: Protocol, document: Document) -> list[str]:
 def _trials(document: Document) -> str:
     found = {task: count for task, count in document["trials"].items() if count["found"]}
     kept = listed(f"{count['kept']} of {count['found']} {task}" for task, count in found.items())
-    return f"{kept} trials were kept."
+    dropped = sum((Counter(count["dropped"]) for count in found.values()), Counter[str]())
+    reasons = "; ".join(f"{DROP_REASONS[reason]}: {n}" for reason, n in dropped.most_common())
+    return f"{kept} trials were kept{f'; the others were dropped ({reasons})' if reasons else ''}."

@@ -152,8 +152,10 @@ def _write_document(
     issues = []
     for run, described in zip(runs, document["runs"], strict=True):
         described["name"] = run.name
+        title = f"Run {run.number}"
+        title += "" if run.name == title else f" ({run.name})"
         for issue in described.pop("issues"):
-            message = f"Run {run.number} ({run.name}): {issue['message']}"
+            message = f"{title}: {issue['message']}"
             issues.append(issue | {"message": message, "step": "reading", "run": run.number})
     for step, output in outputs.items():
         issues += [asdict(issue) | {"step": step} for issue in dict.fromkeys(output.issues)]

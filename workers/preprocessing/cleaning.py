@@ -11,7 +11,7 @@ from workers.outputs import Progress, Scalar, StepOutput, no_progress
 from workers.preprocessing.asr import repair_bursts
 from workers.preprocessing.ica import fit_ica
 from workers.preprocessing.montage import Montage, choose_montage
-from workers.preprocessing.rejection import drop_artefacts, drop_dropouts, report_gross_artefacts
+from workers.preprocessing.rejection import drop_artefacts, drop_dropouts
 from workers.preprocessing.screening import ScreenedRun
 from workers.preprocessing.session import CleanRun, CleanSession, Trial
 from workers.preprocessing.spatial import (
@@ -40,7 +40,7 @@ def clean_session(
     runs: Sequence[ScreenedRun], protocol: Protocol, progress: Progress = no_progress
 ) -> Cleaned:
     """Mains, resampling, band-pass, then ASR and ICA if asked, interpolation and reference."""
-    parameters = protocol.analysis.preprocessing
+    parameters, timing = protocol.analysis.preprocessing, protocol.analysis.trials
     montage = choose_montage(runs, parameters.bad_channels)
     output = _describe_montage(montage)
     band = (parameters.highpass_hz, parameters.lowpass_hz)
@@ -66,14 +66,10 @@ def clean_session(
         signal = filtered.pop(0)
         signal = replace(signal, data=operator @ signal.data)
         valid = drop_dropouts(run, montage.good)
-        limit_uv = protocol.analysis.trials.max_amplitude_uv
-        trials[run.number] = drop_artefacts(valid, signal, parameters.sfreq, limit_uv)
-        output.issues += report_gross_artefacts(
-            run.number, trials[run.number], signal, parameters.sfreq, montage.channels
-        )
+        trials[run.number] = drop_artefacts(valid, signal, parameters.sfreq, timing)
         clean_runs.append(_clean_run(run, signal, montage.good, trials[run.number], valid))
 
-    basis = signal_basis(operator, np.sum([run.data @ run.data.T for run in clean_runs], axis=0))
+    basis = _basis(operator, clean_runs, parameters.bad_channels.flat_uv)
     missing = [issue.code[-3:].upper() for issue in output.issues if issue.code[:8] == "without-"]
     output.summary["variant"] = f"without {' and '.join(missing)}" if missing else ""
     output.summary["preprocessing"] |= {
@@ -88,9 +84,20 @@ def clean_session(
         tuple(clean_runs),
         montage.interpolated,
         tuple(task for task in protocol.classes if task.role != "ignored"),
-        protocol.analysis.trials,
+        timing,
     )
     return Cleaned(session, trials, output)
+
+
+def _basis(operator: Matrix, runs: Sequence[CleanRun], flat_uv: float) -> Matrix:
+    covariance = np.mean([run.data @ run.data.T / run.data.shape[1] for run in runs], axis=0)
+    if covariance.diagonal().max() < flat_uv**2:
+        raise Refusal(
+            "no-good-channels",
+            "Nothing is left after referencing: every channel carries the same signal. Check the "
+            "reference electrode, look for gel between electrodes, and record the run again.",
+        )
+    return signal_basis(operator, covariance)
 
 
 def _describe_montage(montage: Montage) -> StepOutput:

@@ -38,6 +38,11 @@ class TrialTiming(Section):
     max_amplitude_uv: float | None = Field(
         None, gt=0, description="Drop trials whose cleaned peak-to-peak amplitude exceeds this."
     )
+    max_amplitude_ratio: float | None = Field(
+        8.0,
+        gt=1,
+        description="Drop trials over 500 µV that are also this many times the run's median trial.",
+    )
 
     def duration_in(self, run: int) -> float:
         listed = 1 <= run <= len(self.run_durations_s)

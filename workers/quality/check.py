@@ -58,7 +58,8 @@ def check_run(run: RunInput, protocol: Protocol, limits: Limits = _DEFAULT_LIMIT
     counts = count_trials(trials, labels)
     artefacts, warnings = compare_artefacts(screened, trials, tasks)
     if trials:
-        issues += [*judge_trials(trials, counts, tasks), *warnings]
+        planned = min(condition.trials_per_class for condition in protocol.conditions)
+        issues += [*judge_trials(trials, counts, tasks, planned), *warnings]
     findings: list[Issue] = rank_findings(issues)
     grade, verdict = give_verdict(findings, sum(not t.dropped for t in trials), len(trials))
     report = {

@@ -12,16 +12,16 @@ from workers.preprocessing.trials import FoundTrial, describe_drops
 Grade = Literal["good", "check", "repeat", "unusable"]
 
 _CHECK_BELOW, _REPEAT_BELOW = 0.9, 0.7  # share of trials kept
-_UNEVEN = 0.5  # a class with under this share of the largest one's trials
+_UNEVEN = 0.5  # a class with under this share of the largest one's trials, or of the plan's
 _STRONG_MAINS = 5.0  # times the EEG's amplitude
 _REPEAT_CODES = {"too-many-bad-channels", "many-trials-dropped"}
 _SEVERITIES = ("error", "warning", "note")
 
 
 def judge_trials(
-    trials: Sequence[FoundTrial], counts: dict[str, Any], tasks: Sequence[str]
+    trials: Sequence[FoundTrial], counts: dict[str, Any], tasks: Sequence[str], planned: int
 ) -> list[Issue]:
-    """Staff's own exclusions are no fault of the run."""
+    """`planned` is the trials of a class. Staff's own exclusions are no fault of the run."""
     issues = []
     offered = [trial for trial in trials if trial.dropped != "staff"]
     dropped = sum(bool(trial.dropped) for trial in offered)
@@ -42,6 +42,12 @@ def judge_trials(
         )
         issues.append(Issue("class-missing", message))
     most = max(found.values())
+    if 0 < most < _UNEVEN * planned:
+        message = (
+            f"No class has over {most} trials, and the protocol plans {planned}. Check that the "
+            "whole run was recorded."
+        )
+        issues.append(Issue("few-trials", message))
     if scarce := [f"{n} {task}" for task, n in found.items() if 0 < n < _UNEVEN * most]:
         message = f"There are only {', '.join(scarce)} trials, against {most} of another class."
         issues.append(Issue("classes-uneven", message))

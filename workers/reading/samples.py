@@ -15,6 +15,9 @@ from workers.reading.wording import counted, listed
 # Microvolts RMS in 2-35 Hz. Units are a thousandfold apart, so at most one of them fits.
 _PLAUSIBLE_UV = (0.5, 400.0)
 _MOST_MISSING = 0.2
+_OFFSET_UV = 1000.0  # electrodes this far from zero never reach it all at once
+_BRIEF_S = 0.02
+_MOST_BRIDGED = 0.05  # share of the samples; beyond it, even brief holes are gaps
 
 
 def likely_unit(declared: str | None, amplitude: float) -> str | None:
@@ -69,16 +72,14 @@ def microvolt_scales(
 def finite_microvolts(
     stream: Stream, names: dict[int, str], scales: NDArray[np.float64], sfreq: float
 ) -> tuple[NDArray[np.floating], list[Gap], list[Issue]]:
-    """(channels, samples). Values that are no number are bridged, and count as gaps."""
+    """(channels, samples). Missing values are bridged and, unless they are brief, count as gaps."""
     precise = stream.values.dtype.itemsize > 4 or stream.values.dtype == np.int32
     data = np.zeros((len(names), len(stream.values)), np.float64 if precise else np.float32)
-    bridged, blank, issues = np.zeros(len(stream.values), dtype=bool), [], []
-    nowhere = ~usable(stream.values[:, next(iter(names))])
-    for column in names:
-        nowhere[nowhere] = ~usable(stream.values[nowhere, column])
+    bridged, blank = np.zeros(len(stream.values), dtype=bool), []
+    nowhere = _empty_samples(stream.values, list(names), scales)
     for row, (column, name) in enumerate(names.items()):
         values = stream.values[:, column]
-        sound = usable(values)
+        sound = usable(values) & ~nowhere
         if not sound.any() or (~sound & ~nowhere).mean() > _MOST_MISSING:
             blank.append(name)
             continue
@@ -86,18 +87,44 @@ def finite_microvolts(
             values = np.interp(np.arange(len(values)), np.flatnonzero(sound), values[sound])
             bridged |= ~sound
         data[row] = values * scales[row]
-    edges = np.flatnonzero(np.diff(bridged, prepend=False, append=False)).reshape(-1, 2).tolist()
-    gaps = [Gap((start + stop) // 2, 0.0, (stop - start + 1) // 2 / sfreq) for start, stop in edges]
+    gaps, issues = _holes(bridged, sfreq)
     if blank:
         message = f"{listed(blank)}: many values are not numbers, so they are treated as flat."
         issues.append(Issue("missing-values", message))
-    if gaps:
-        message = (
-            f"{counted(int(bridged.sum()), 'sample')} in {counted(len(gaps), 'place')} had values "
-            "that are not numbers. They count as gaps."
-        )
-        issues.append(Issue("missing-values", message))
     return data, gaps, issues
+
+
+def _empty_samples(
+    values: NDArray, columns: list[int], scales: NDArray[np.float64]
+) -> NDArray[np.bool_]:
+    """Samples with no number at all, or the zeros that some drivers send for a lost packet."""
+    glance = values[:: -(-len(values) // 1000), columns]
+    levels = np.median(np.abs(np.where(usable(glance), glance, 0)), axis=0) * scales
+    zero_is_empty = np.median(levels) > _OFFSET_UV
+    empty = np.arange(len(values))
+    for column in columns:
+        found = values[empty, column]
+        empty = empty[~usable(found) | (zero_is_empty & (found == 0))]
+    return np.bincount(empty, minlength=len(values)) > 0
+
+
+def _holes(bridged: NDArray[np.bool_], sfreq: float) -> tuple[list[Gap], list[Issue]]:
+    edges = np.flatnonzero(np.diff(bridged, prepend=False, append=False)).reshape(-1, 2)
+    if not len(edges):
+        return [], []
+    lengths = edges[:, 1] - edges[:, 0]
+    brief = lengths <= _BRIEF_S * sfreq
+    brief &= lengths[brief].sum() <= _MOST_BRIDGED * len(bridged)
+    gaps = [
+        Gap((start + stop) // 2, 0.0, (stop - start + 1) // 2 / sfreq)
+        for start, stop in edges[~brief].tolist()
+    ]
+    fate = f"Counted as gaps: {counted(len(gaps), 'place')}." if gaps else "They were bridged."
+    message = (
+        f"Values are missing from {counted(int(lengths.sum()), 'sample')} in "
+        f"{counted(len(edges), 'place')}. {fate}"
+    )
+    return gaps, [Issue("missing-values", message, "warning" if gaps else "note")]
 
 
 def _plausible(microvolts: float) -> bool:

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from tests.workers.sessions import clean, cleaned, hands, screen
+from workers.issues import Refusal
 from workers.reading.setup import Setup
 from workers.simulation.scenario import CAP_8, CAP_16, CAP_32
 
@@ -120,6 +121,12 @@ def test_runs_with_other_rates_and_channel_orders_are_matched_by_name():
     np.testing.assert_allclose(result.session.runs[1].data, clean([first, second]).runs[1].data)
     assert result.session.channels == first.channels
     assert [issue.code for issue in result.output.issues] == ["channels-differ"]
+
+
+def test_one_signal_on_every_channel_is_refused():
+    run = hands().recording()
+    with pytest.raises(Refusal, match="same signal"):
+        clean([replace(run, data=run.data[[3] * 8])])
 
 
 def test_two_channels_keep_their_own_reference():

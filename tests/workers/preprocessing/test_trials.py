@@ -131,17 +131,21 @@ def test_each_run_has_its_own_imagery_length():
     assert [run.trials[0].duration_s for run in runs] == [4, 4, 3.5, 3, 2.5, 2.5, 2.5]
 
 
-def test_a_gross_artefact_is_reported_and_dropped_only_if_the_protocol_asks():
+@pytest.mark.parametrize(
+    ("peak_uv", "limits", "fate"),
+    [
+        (5000, {}, "amplitude"),
+        (5000, {"max_amplitude_ratio": None}, None),
+        (400, {}, None),
+        (400, {"max_amplitude_uv": 200}, "amplitude"),
+    ],
+)
+def test_a_gross_artefact_costs_its_trial_and_the_protocol_sets_the_limit(peak_uv, limits, fate):
     run = recording(*[(time, "LH") for time in (5, 15, 25, 35)])
-    run.data[0, 16 * SFREQ : 17 * SFREQ] *= 200
-    kept = cleaned([run])
-    assert len(kept.session.runs[0].trials) == 4
-    assert [issue.code for issue in kept.output.issues] == ["gross-artefact"]
-    assert "trial 2 " in kept.output.issues[0].message
-
-    strict = cleaned([run], protocol_with(trials={"max_amplitude_uv": 200}))
-    assert [trial.dropped for trial in strict.trials[1]] == [None, "amplitude", None, None]
-    assert len(strict.session.runs[0].source_trials) == 4
+    run.data[0, 16 * SFREQ : 16 * SFREQ + 40] += peak_uv * np.hanning(40)
+    result = cleaned([run], protocol_with(trials=limits))
+    assert [trial.dropped for trial in result.trials[1]] == [None, fate, None, None]
+    assert len(result.session.runs[0].source_trials) == 4
 
 
 @pytest.mark.parametrize(("rows", "seconds", "level"), [([0], 2, 187_500), (slice(4), 9, 0)])

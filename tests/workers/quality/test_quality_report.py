@@ -43,6 +43,7 @@ def test_a_sound_run_is_called_good(check):
         ({"mains_uv": 200}, "check", "ground and reference"),
         ({"markers": {"LH": "2", "RH": "3"}}, "unusable", "2 (8×)"),
         ({"trials_per_class": {"LH": 10, "RH": 3}}, "check", "only 3 RH"),
+        ({"trials_per_class": 3}, "check", "the protocol plans 9"),
     ],
 )
 def test_the_verdict_leads_with_the_worst_fault(check, faults, grade, words):

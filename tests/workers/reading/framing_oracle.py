@@ -1,17 +1,21 @@
-"""What must hold for any bytes at all: pyxdf reads exactly the samples that the check passed."""
+"""What must hold for any bytes at all."""
 
+import json
 import struct
 
 import numpy as np
 
 from workers.issues import Refusal
 from workers.reading.limits import Limits
+from workers.reading.read import read_recording
+from workers.reading.survey import survey_recording
 from workers.reading.xdf import _decode, _whole_chunks
 from workers.reading.xdf_framing import check_framing
 from workers.simulation.xdf import MAGIC, SAMPLES, Stream, chunk, encode_xdf, length, xdf_chunks
 
 
 def check_against_pyxdf(content):
+    """pyxdf reads exactly the samples that the framing check passed."""
     try:
         framing = check_framing(content, Limits())
     except Refusal:
@@ -19,6 +23,18 @@ def check_against_pyxdf(content):
     loaded = _decode(_whole_chunks(content, framing))
     for framed, stream in zip(framing.streams.values(), loaded, strict=True):
         assert len(stream["time_stamps"]) == sum(_count(content, at) for at, _ in framed.chunks)
+
+
+def check_whole_reader(content, path):
+    """The reader gives finite samples with every marker among them, or a refusal with a name."""
+    path.write_bytes(content)
+    try:
+        json.dumps(survey_recording(path), allow_nan=False)
+        recording = read_recording(path)
+    except Refusal:
+        return
+    assert np.isfinite(recording.data).all()
+    assert all(0 <= event.sample < recording.data.shape[1] for event in recording.events)
 
 
 def unstamped_chunk(stream_id, samples, stamp=None):

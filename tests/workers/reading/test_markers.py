@@ -28,6 +28,9 @@ from workers.reading.markers import marker_aliases, normalise_marker
         ('{"marker": "left", "trial": 12, "timestamp": 3.5}', "left"),
         ('{"event":"cue","class":"left"}', "class=left,event=cue"),
         ('{"left": true}', "left=True"),
+        ("{'label': 'left', 'trial': 3}", "left"),
+        ("['left']", "left"),
+        ("0x00000301", "769"),
         ("{broken", "{broken"),
     ],
 )
@@ -35,7 +38,7 @@ def test_each_way_of_writing_a_marker_has_one_normal_form(raw, normal):
     assert normalise_marker(raw) == normal
 
 
-@given(st.text() | st.text('S R0123.,e-[]{}":a\\'))
+@given(st.text() | st.text("S R0123.,e-[]{}\":a\\x'"))
 def test_a_normal_form_is_its_own(text):
     normal = normalise_marker(text)
     assert normalise_marker(normal) == normal
@@ -48,6 +51,11 @@ def test_deeply_nested_json_stays_text():
 def test_a_marker_answers_to_its_leading_fields_and_its_words():
     assert marker_aliases("769,12") == ("769,12", "769")
     assert {"left", "class=left"} < set(marker_aliases("class=left,event=cue"))
+
+
+@pytest.mark.parametrize("marker", ["769;12", "769.0 | 12", "OVTK_GDF_Left", "Comment/769"])
+def test_other_spellings_of_a_code_answer_to_it(marker):
+    assert "769" in marker_aliases(normalise_marker(marker))
 
 
 def test_a_later_number_may_be_a_trial_count_and_is_no_alias():

@@ -235,6 +235,15 @@ def test_values_that_are_no_numbers_become_a_gap_or_a_flat_channel(read):
     assert np.array_equal(recording.data[3, 1100:], run().data[3, 1100:])
 
 
+@pytest.mark.parametrize("filler", [np.nan, 0])
+def test_single_empty_samples_are_bridged_and_cost_no_trial(read, filler):
+    samples = run().data.T + np.linspace(-30_000, 40_000, 8)
+    recording = read(eeg(samples=np.where(np.arange(LENGTH)[:, None] % 100, samples, filler)))
+    assert recording.gaps == ()
+    assert np.abs(recording.data - samples.T).max() < 100
+    assert "bridged" in issues(recording)["missing-values"].message
+
+
 CODES = [{"left": 769, "right": 770}.get(marker, 768) for marker, _ in true_cues()]
 CODED_CUES = [(str(code), sample) for code, (_, sample) in zip(CODES, true_cues(), strict=True)]
 CODED = markers(samples=[[code] for code in CODES], format="int32")
