@@ -14,6 +14,7 @@ _PAGES = [
     "audit",
     "dashboard",
     "design",
+    "exports",
     "health",
     "jobs",
     "live",

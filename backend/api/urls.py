@@ -17,6 +17,7 @@ _MODULES = [
     "setups",
     "uploads",
     "audit",
+    "exports",
     "dashboard",
     "jobs",
     "members",
