@@ -34,7 +34,8 @@ def quick_protocol(*, decoding=False, lowpass_hz=35):
     analysis["preprocessing"] |= {"asr": None, "ica": None, "lowpass_hz": lowpass_hz}
     analysis |= {"ersp": None, "spectra": None}
     if decoding:
-        analysis["fbcsp"] |= {"contrasts": ["LH-RH"], "multiclass": []}
+        analysis["fbcsp"] |= {"contrasts": ["LH-RH"], "multiclass": [], "windows_ms": [2000]}
+        analysis["fbcsp"] |= {"classifiers": ["LDA"], "repeats": 1, "nested_repeats": 1}
     else:
         analysis["fbcsp"] = None
         values["primary_outcome"]["measure"] = "task_load_index"

@@ -3,7 +3,7 @@
 const PIECE_BYTES = 8 * 2 ** 20;
 const HASHED_UP_TO_BYTES = 128 * 2 ** 20; // the browser can only hash what it holds in memory
 const PAUSES_S = [1, 2, 4, 8, 15, 30, 30];
-const PASSING_STATUSES = new Set([0, 409, 423, 460, 500, 502, 503, 504]);
+const PASSING_STATUSES = new Set([0, 409, 423, 429, 460, 500, 502, 503, 504]);
 
 export class Failure extends Error {
   constructor({ status, responseText }) {

@@ -1,0 +1,1 @@
+from tests.uploading import lab  # noqa: F401
