@@ -30,6 +30,12 @@ class ApiView(GenericAPIView):
         except SignInNeeded:
             raise exceptions.NotAuthenticated from None
 
+    def finalize_response(
+        self, request: Request, sent: Response, /, *_: Any, **__: Any
+    ) -> Response:  # type: ignore[override]
+        """Without the URL's arguments, since one of ours is called `response` too."""
+        return super().finalize_response(request, sent)
+
     @property
     def user(self) -> User:
         assert isinstance(self.request.user, User)

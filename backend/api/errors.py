@@ -17,6 +17,7 @@ _STATUSES = {
     "413": "The body is too large.",
     "415": "The body's media type is not accepted.",
     "429": "Too many requests.",
+    "503": "The database or the storage is away for the moment. Try again.",
 }
 
 

@@ -71,7 +71,7 @@ def test_the_api_refuses_foreign_ids(cast, foreign, visitor):
     examples, client, tried = add_examples(cast), client_of(getattr(cast, visitor)), set()
     ids = {name: getattr(example, "pk", example) for name, example in examples.items()}
     for path, method, field in id_fields():
-        if "{link}" in path:
+        if "{link}" in path or "{sign_up}" in path:  # no role there: see the consent tests
             continue
         for row in foreign[visitor].values():
             body = json.dumps({field: str(row.pk)})
