@@ -81,7 +81,7 @@ def _create_study(protocol: Protocol, users: dict[Role, User], seed: str) -> Stu
     study = create_study(
         pi,
         f"Demo: {protocol.title}",
-        protocol,
+        _lightened(protocol),
         description="Every recording and answer in this study is simulated.",
         simulated=True,
     )
@@ -97,6 +97,14 @@ def _create_study(protocol: Protocol, users: dict[Role, User], seed: str) -> Stu
         cohort = cohorts[number * len(cohorts) // size]
         enrol(pi, sites[number % len(sites)], code=code_of(number), cohort=cohort)
     return study
+
+
+def _lightened(protocol: Protocol) -> Protocol:
+    """The classifier comparison would take most of the demo's time, so it gets fewer splits."""
+    values = protocol.model_dump(mode="json")
+    if comparison := values["analysis"]["classifier_comparison"]:
+        comparison |= {"splits": 4, "inner_folds": 2}
+    return Protocol.model_validate(values)
 
 
 def code_of(number: int) -> str:

@@ -86,10 +86,9 @@ def run(arguments: Namespace) -> None:
         _show_progress(1, "")
 
     results = json.dumps(result.document, indent=1, allow_nan=False) + "\n"
-    report = session_report(result, "Session report")
     _write(out / "results.json", results.encode())
     _write(out / "arrays.npz", pack_arrays(result.arrays))
-    _write(out / "report.html", report.encode(errors="replace"))
+    _write(out / "report.html", session_report(result, "Session report").encode(errors="replace"))
     sys.stdout.write(results if arguments.json else _summary(result, out))
 
 
@@ -158,11 +157,12 @@ def _summary(result: "SessionResult", out: Path) -> str:
     if contrasts := result.contrasts():
         width = max(map(len, ["Contrast", *contrasts]))
         lines.append(f"{'Contrast':{width}}  Trials  Nested error  Chance bound  Best cell")
-        lines += [
-            f"{name:{width}}  {entry['n_trials']:6}  {entry['nested_error']:12.3f}  "
-            f"{entry['chance_error']:12.3f}  {entry['best']['error']:9.3f}"
-            for name, entry in contrasts.items()
-        ]
+        for name, entry in contrasts.items():
+            bound = "none" if entry["chance_error"] is None else f"{entry['chance_error']:.3f}"
+            lines.append(
+                f"{name:{width}}  {entry['n_trials']:6}  {entry['nested_error']:12.3f}  "
+                f"{bound:>12}  {entry['best']['error']:9.3f}"
+            )
     lines += [
         f"{issue['severity'].capitalize()}: {issue['message']}"
         for issue in document["issues"]

@@ -6,9 +6,15 @@ GRID = "var(--figure-grid)"
 PAPER = "var(--figure-paper)"
 WARNING = "var(--figure-warning)"
 
-DIVERGING = [[0, "var(--figure-low)"], [0.5, "var(--figure-middle)"], [1, "var(--figure-high)"]]
-SEQUENTIAL = [[0, "var(--figure-middle)"], [1, "var(--figure-low)"]]
-SEQUENTIAL_REVERSED = [[0, "var(--figure-low)"], [1, "var(--figure-middle)"]]
+
+def _scale(*tokens: str) -> list[list[float | str]]:
+    return [[at / (len(tokens) - 1), f"var(--figure-{token})"] for at, token in enumerate(tokens)]
+
+
+_FALLING = ("middle", "lowish", "low", "lowest")
+DIVERGING = _scale(*_FALLING[::-1], "highish", "high", "highest")
+SEQUENTIAL = _scale(*_FALLING)
+SEQUENTIAL_REVERSED = _scale(*_FALLING[::-1])
 
 _CONDITION_COLOURS = 12
 _SERIES_COLOURS = 6

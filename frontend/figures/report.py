@@ -13,6 +13,7 @@ from markupsafe import Markup
 from frontend.figures.rendering import render
 
 _STATIC = Path(__file__).parent.parent / "static" / "figures"
+_STYLES = ("../css/tokens.css", "report.css", "figures.css")
 
 
 class Part(Protocol):
@@ -43,7 +44,7 @@ def offline_report(
 ) -> str:
     scripts = [path.read_text("utf-8") for path in (_plotly_js(), _STATIC / "figures.js")]
     hashes = [b64encode(sha256(script.encode()).digest()).decode() for script in scripts]
-    styles = [(_STATIC / name).read_text("utf-8") for name in ("report.css", "figures.css")]
+    styles = [(_STATIC / name).read_text("utf-8") for name in _STYLES]
     return str(
         render(
             "report.html",

@@ -11,6 +11,7 @@ from frontend.figures.plots import Panel, Spec, colour_axis, panels, plain, roun
 from workers.scalp import map_position
 
 _HEAD = 1.15  # radius of the outline; Fpz, T7 and Oz lie at 1
+_REACH = 0.36  # how far past the outermost electrodes the colour goes
 _GRID = np.linspace(-1.25, 1.25, 26)
 HEAD_X: Spec = {"visible": False, "fixedrange": True, "range": [-1.4, 1.4], "constrain": "domain"}
 HEAD_Y: Spec = {**HEAD_X, "scaleanchor": "x"}
@@ -45,7 +46,7 @@ def scalp_maps(
     names = [plain(channels[at]) for at in places]
     values = np.array([np.asarray(row, dtype=float)[list(places)] for row in maps.values()])
     limit = limit or float(np.abs(values[np.isfinite(values)]).max(initial=0)) or 1.0
-    shapes = [_surround(), *head_outline()]
+    shapes = [_surround(points), *head_outline()]
     heads = [
         Panel(title, [_field(points, row), _electrodes(points, names, row)], shapes)
         for title, row in zip(maps, values, strict=True)
@@ -56,7 +57,7 @@ def scalp_maps(
         HEAD_X,
         HEAD_Y,
         columns=columns,
-        height=150,
+        height=160,
         min_width=100,
         shared=False,
         coloraxis=scale,
@@ -93,7 +94,7 @@ def _field(points: NDArray[Any], values: NDArray[Any]) -> Spec:
 
 
 def _electrodes(points: NDArray[Any], names: list[str], values: NDArray[Any]) -> Spec:
-    inside = points / np.maximum(1, np.linalg.norm(points, axis=1, keepdims=True) / (_HEAD - 0.04))
+    inside = _within(points, _HEAD - 0.04)
     return {
         "type": "scatter",
         "mode": "markers",
@@ -106,10 +107,20 @@ def _electrodes(points: NDArray[Any], names: list[str], values: NDArray[Any]) ->
     }
 
 
-def _surround() -> Spec:
-    """Covers the square field outside the head."""
-    angles = np.linspace(0, 2 * np.pi, 41)
-    hole = "L".join(f"{_HEAD * np.sin(a):.2f},{_HEAD * np.cos(a):.2f}" for a in angles)
+def _surround(points: NDArray[Any]) -> Spec:
+    """Covers the field outside the head, and wherever no electrode is near enough to vouch."""
+    angles = np.linspace(0, 2 * np.pi, 37)
+    outwards = np.column_stack([np.sin(angles), np.cos(angles)])
+    hull = points[(outwards @ points.T).argmax(axis=1)] + _REACH * outwards
+    # In even steps, so that the stretches which are pulled back onto the head follow its curve.
+    along = np.r_[0, np.linalg.norm(np.diff(hull, axis=0), axis=1).cumsum()]
+    steps = np.linspace(0, along[-1], 72)
+    edge = np.column_stack([np.interp(steps, along, side) for side in hull.T])
+    hole = "L".join(f"{x:.3f},{y:.3f}" for x, y in _within(edge, _HEAD))
     path = f"M-1.4,-1.4L1.4,-1.4L1.4,1.4L-1.4,1.4ZM{hole}Z"
     cover = {"fillcolor": PAPER, "fillrule": "evenodd", "line": {"width": 0}}
     return {"type": "path", "path": path, "xref": "x", "yref": "y", **cover}
+
+
+def _within(points: NDArray[Any], radius: float) -> NDArray[Any]:
+    return points / np.maximum(1, np.linalg.norm(points, axis=1, keepdims=True) / radius)

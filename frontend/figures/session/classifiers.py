@@ -6,8 +6,10 @@ from typing import Any
 from frontend.figures.colours import INK, MUTED, series_colour, translucent
 from frontend.figures.figure import Figure, Table
 from frontend.figures.plots import axis, category_axis, plain, plot, rounded, rule
-from frontend.figures.session.indices import by_run, course
-from frontend.figures.session.result import SessionResult, counted, span
+from frontend.figures.session.indices import by_run
+from frontend.figures.session.result import SessionResult
+from frontend.figures.session.wording import course
+from workers.pipeline.phrases import counted, seconds
 
 
 def comparison_figures(result: SessionResult) -> Iterator[Figure]:
@@ -19,6 +21,7 @@ def comparison_figures(result: SessionResult) -> Iterator[Figure]:
     splits = dict(zip(names, rounded(result.arrays["classifier_comparison/accuracy"]), strict=True))
     ranked = sorted(classifiers, key=lambda name: classifiers[name]["accuracy"])
     n = f"{comparison['n_trials']} trials, {counted(comparison['splits'], 'split')}"
+    bound = comparison["chance_error"]
     boxes = [
         {
             "type": "box",
@@ -44,12 +47,13 @@ def comparison_figures(result: SessionResult) -> Iterator[Figure]:
         plot(
             boxes,
             category_axis("Classifier"),
-            axis("Accuracy (share of test trials)"),
+            axis("Accuracy (share of test trials)", autorangeoptions={"include": [0.5, 1]}),
             height=300,
-            shapes=[rule(y=1 - comparison["chance_error"], label="Chance bound")],
+            shapes=[] if bound is None else [rule(y=1 - bound, label="Chance bound")],
         ),
-        f"Each dot is one split, on {span(comparison['span_s'], 's')} of each trial. The splits "
-        "share trials, so their spread understates the uncertainty.",
+        f"Each dot is one split, on {seconds(comparison['span_s'])} of each trial. The splits "
+        "share trials, so they are not independent. The chance bound is for a mean over all "
+        "trials, not for one split. GNB: Gaussian naive Bayes; RF: random forest.",
         wide=True,
     )
     slowest = max(classifiers, key=lambda name: classifiers[name]["fit_time_s"])
@@ -57,18 +61,18 @@ def comparison_figures(result: SessionResult) -> Iterator[Figure]:
     yield Figure(
         "classifier-scores",
         "Precision, recall and fit time",
-        f"{slowest} is the slowest to fit, at {classifiers[slowest]['fit_time_s']:.2g} s.",
+        f"{slowest} is the slowest to fit, at {1000 * classifiers[slowest]['fit_time_s']:.1f} ms.",
         n,
         Table(
             [
                 *("Classifier", "Accuracy"),
                 *(f"{score.capitalize()}, {task}" for score, task in scores),
-                "Fit time (s)",
+                "Fit time (ms)",
             ],
             [
                 [name, entry["accuracy"]]
                 + [entry[score][task] for score, task in scores]
-                + [entry["fit_time_s"]]
+                + [1000 * entry["fit_time_s"]]
                 for name, entry in classifiers.items()
             ],
         ),
@@ -119,11 +123,12 @@ def replay_figures(result: SessionResult) -> Iterator[Figure]:
                     bound,
                 ],
                 axis("Run", dtick=1),
-                axis("Share right"),
+                axis("Share decoded rightly", autorangeoptions={"include": [0.5, 1]}),
                 height=280,
             ),
             "The replay decodes each run causally, with a model from earlier runs. A trial is a "
-            "hit when over half of its windows are right.",
+            "hit when over half of its windows are right. Accuracy within a run counts windows, "
+            "cross-validated by trial.",
         )
     if bits:
         yield Figure(

@@ -6,7 +6,9 @@ from typing import Any
 from frontend.figures.colours import INK, series_colour
 from frontend.figures.figure import Figure, Table
 from frontend.figures.plots import Spec, axis, category_axis, plain, plot, rounded, rule
-from frontend.figures.session.result import SessionResult, counted, listed, signed, span, spans
+from frontend.figures.session.result import SessionResult
+from frontend.figures.session.wording import averaging, course, percent, signed, spans
+from workers.pipeline.phrases import counted, hertz, listed
 
 
 def index_figures(result: SessionResult) -> Iterator[Figure]:
@@ -34,7 +36,7 @@ def by_run(name: str, values: dict[str, Any], colour: str) -> Spec:
     }
 
 
-def _bars(name: str, values: dict[str, float], colour: str | list[str], style: str) -> Spec:
+def _bars(name: str, values: dict[str, float], colour: str, style: str) -> Spec:
     return {
         "type": "bar",
         "name": plain(name),
@@ -48,28 +50,43 @@ def _bars(name: str, values: dict[str, float], colour: str | list[str], style: s
 
 
 def _task_load(result: SessionResult) -> Figure:
-    document = result.document
+    document, parameters = result.document, result.parameters("task_load_index")
     tasks = result.in_order(document["task_load_index"])
     index = {task: document["task_load_index"][task] for task in tasks}
     low, high = min(tasks, key=index.__getitem__), max(tasks, key=index.__getitem__)
-    parameters = result.parameters("task_load_index")
+    theta, alpha = (
+        f"{band} ({hertz(parameters[f'{band}_hz'])}) at "
+        + listed(name for name in parameters[f"{band}_channels"] if name in document["channels"])
+        for band in ("theta", "alpha")
+    )
+    bars = {
+        "type": "bar",
+        "orientation": "h",
+        "x": rounded(list(index.values())),
+        "y": [plain(task) for task in tasks],
+        "marker": {"color": [result.colour(task) for task in tasks]},
+        **{"texttemplate": "%{x:.2f}", "textposition": "outside", "cliponaxis": False},
+        "hoverinfo": "skip",
+    }
     return Figure(
         "task-load",
         "Task load index",
-        f"The index is highest for {result.label(high)} ({index[high]:.2f}) and lowest for "
-        f"{result.label(low)} ({index[low]:.2f}).",
+        f"The index is highest for {high} ({index[high]:.2f}) and lowest for {low} "
+        f"({index[low]:.2f})."
+        if high != low
+        else f"The index is {index[high]:.2f}.",
         result.trials({task: {"n_trials": document["trials"][task]["kept"]} for task in tasks}),
         Table(["Class", "Task load index"], list(index.items())),
         plot(
-            [_bars("", index, [result.colour(task) for task in tasks], ".2f")],
-            category_axis("Class"),
-            axis("Theta power / alpha power"),
-            height=260,
-            bargap=0.5,
+            [bars],
+            axis("Theta power / alpha power", range=[0, 1.2 * index[high]]),
+            category_axis(
+                autorange="reversed", labelalias={task: plain(result.label(task)) for task in tasks}
+            ),
+            height=70 + 36 * len(tasks),
+            bargap=0.4,
         ),
-        f"Theta ({span(parameters['theta_hz'], 'Hz')}) at {listed(parameters['theta_channels'])} "
-        f"over alpha ({span(parameters['alpha_hz'], 'Hz')}) at "
-        f"{listed(parameters['alpha_channels'])}. A ratio of powers, so it has no baseline.",
+        f"Power in {theta} over {alpha}. A ratio of powers, so it has no baseline.",
     )
 
 
@@ -84,15 +101,15 @@ def _merd(result: SessionResult) -> Figure:
     return Figure(
         "merd",
         "Mean ERD",
-        f"Power in {band} changes by {signed(first['contralateral'])} % opposite the hand and by "
-        f"{signed(first['ipsilateral'])} % on its own side.",
+        f"Power in {band} changes by {percent(first['contralateral'])} opposite the hand and by "
+        f"{percent(first['ipsilateral'])} on its own side.",
         result.trials(merd["classes"]),
         Table(
             ["Band", "Contralateral (%)", "Ipsilateral (%)"],
             [[band, *(bands[band][side] for side in sides)] for band in bands],
         ),
         plot(traces, category_axis("Band"), axis("Power change (%)"), height=260, bargap=0.4),
-        _timing(list(merd["classes"].values())),
+        averaging(merd["classes"]),
     )
 
 
@@ -112,7 +129,7 @@ def _lateralisation(result: SessionResult) -> Figure:
             bargap=0.6,
         ),
         "Positive when power falls more opposite the hand than on its own side. "
-        + _timing(list(classes.values())),
+        + averaging(classes),
     )
 
 
@@ -146,7 +163,7 @@ def _group_erd(result: SessionResult) -> Figure:
             height=280,
             shapes=[rule(y=0)],
         ),
-        f"Power from {span(erd['band_hz'], 'Hz')}, "
+        f"Power in {hertz(erd['band_hz'])}, "
         + "; ".join(f"for {task} at {listed(names)}" for task, names in groups.items())
         + f". Baseline: {spans((cell for _, _, cell in cells), 'baseline_s')}.",
     )
@@ -154,6 +171,7 @@ def _group_erd(result: SessionResult) -> Figure:
 
 def _fatigue(result: SessionResult) -> Figure:
     index = dict(sorted(result.document["fatigue_index"].items(), key=lambda run: int(run[0])))
+    parameters = result.parameters("fatigue_index")
     return Figure(
         "fatigue",
         "Fatigue index",
@@ -163,17 +181,9 @@ def _fatigue(result: SessionResult) -> Figure:
         plot(
             [by_run("", index, INK)],
             axis("Run", dtick=1),
-            axis("Theta power / alpha power"),
+            axis("Theta power / alpha power", rangemode="tozero"),
             height=280,
         ),
-        "Over the later half of each run's trials. A ratio of powers, so it has no baseline.",
+        f"Theta ({hertz(parameters['theta_hz'])}) over alpha ({hertz(parameters['alpha_hz'])}) in "
+        "the later half of each run's trials. A ratio of powers, so it has no baseline.",
     )
-
-
-def course(values: dict[str, float], unit: str = "") -> str:
-    ends = [f"{value:.2f}{unit} in run {run}".replace("-", "−") for run, value in values.items()]
-    return f"goes from {ends[0]} to {ends[-1]}" if len(ends) > 1 else f"is {ends[0]}"
-
-
-def _timing(classes: list[dict[str, Any]]) -> str:
-    return f"Mean over {spans(classes, 'span_s')}. Baseline: {spans(classes, 'baseline_s')}."

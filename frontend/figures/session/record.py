@@ -8,7 +8,8 @@ import numpy as np
 from frontend.figures.figure import Figure, Table
 from frontend.figures.report import Prose
 from frontend.figures.scalp import scalp_maps
-from frontend.figures.session.result import SessionResult, counted, listed
+from frontend.figures.session.result import SessionResult
+from workers.pipeline.phrases import counted, listed
 from workers.preprocessing.trials import DROP_REASONS
 
 _SEVERITIES = ("error", "warning", "note")
@@ -36,14 +37,19 @@ def methods(result: SessionResult) -> Prose:
 def provenance(result: SessionResult) -> Prose:
     document, origin = result.document, result.document["provenance"]
     facts = [("Result", document["key"]), ("Parameters", origin["parameters_key"])]
+    setups: dict[str, list[str]] = {}
     for file in origin["files"]:
-        words = [f"SHA-256 {file['sha256']}"]
-        if file["setup"]:
-            words.append(f"set-up {json.dumps(file['setup'], ensure_ascii=False)}")
+        label = f"Run {file['number']}"
+        words = [file["name"]] if file["name"] != label else []
+        words.append(f"SHA-256 {file['sha256']}" if file["sha256"] else "not readable")
         words += [f"{name} marked {state}" for name, state in file["channel_overrides"].items()]
         if file["excluded_cues"]:
             words.append(f"{counted(len(file['excluded_cues']), 'trial')} excluded by staff")
-        facts.append((file["name"], "; ".join(words)))
+        facts.append((label, "; ".join(words)))
+        if file["setup"]:
+            setup = json.dumps(file["setup"], ensure_ascii=False)
+            setups.setdefault(setup, []).append(str(file["number"]))
+    facts += [(f"Set-up of {_runs_named(runs)}", setup) for setup, runs in setups.items()]
     software = {"Rolandic": origin["rolandic"], **origin["libraries"]}
     facts += [
         ("Seeds", ", ".join(f"{step} {seed}" for step, seed in origin["seeds"].items()) or "none"),
@@ -52,8 +58,13 @@ def provenance(result: SessionResult) -> Prose:
     return Prose("provenance", "Provenance", ["Every parameter is in results.json."], facts)
 
 
+def _runs_named(numbers: list[str]) -> str:
+    return f"run{'s' if len(numbers) > 1 else ''} {listed(numbers)}"
+
+
 def _trials(result: SessionResult) -> Figure:
-    trials = result.document["trials"]
+    trials, classes = result.document["trials"], result.parameters("classes")
+    wanted = {task["id"] for task in classes if task["role"] == "task"}
     rows = [
         [
             result.label(task),
@@ -62,6 +73,7 @@ def _trials(result: SessionResult) -> Figure:
             "; ".join(f"{DROP_REASONS[why]} ({n})" for why, n in trials[task]["dropped"].items()),
         ]
         for task in result.in_order(trials)
+        if trials[task]["found"] or task in wanted
     ]
     found, kept = (sum(entry[key] for entry in trials.values()) for key in ("found", "kept"))
     return Figure(
@@ -86,7 +98,7 @@ def _runs(result: SessionResult) -> Figure:
     return Figure(
         "runs",
         "Runs",
-        f"Run {listed(unused)} could not be used; Issues says why."
+        f"{_runs_named(unused).capitalize()} could not be used; Issues says why."
         if unused
         else "Every run was used.",
         counted(len(runs), "run"),
@@ -119,7 +131,7 @@ def _components(result: SessionResult) -> Figure:
     ica = result.document["preprocessing"]["ica"]
     removed = ica["removed"]
     maps = {
-        f"{entry['index']}: {entry['label']}, {entry['probability']:.2f}": weights
+        f"Component {entry['index']}\n{entry['label']}, {entry['probability']:.2f}": weights
         / np.nanmax(np.abs(weights))
         for entry, weights in zip(
             removed, result.arrays.get("preprocessing/ica_maps", ()), strict=True
@@ -129,7 +141,8 @@ def _components(result: SessionResult) -> Figure:
     return Figure(
         "ica",
         "Removed ICA components",
-        f"Removed: {listed(f'{labels.count(kind)} {kind}' for kind in dict.fromkeys(labels))}."
+        f"{listed(counted(labels.count(kind), f'{kind} component') for kind in labels)} "
+        f"{'was' if len(labels) == 1 else 'were'} removed."
         if removed
         else "No component was labelled an artefact surely enough to be removed.",
         counted(ica["n_components"], "component"),
@@ -137,7 +150,8 @@ def _components(result: SessionResult) -> Figure:
             ["Component", "Label", "Probability"],
             [[entry["index"], entry["label"], entry["probability"]] for entry in removed],
         ),
-        scalp_maps(maps, result.document["channels"], "Relative weight"),
-        "Labels and probabilities are ICLabel's. A map's sign is arbitrary.",
+        scalp_maps(maps, result.document["channels"], "Relative weight", limit=1),
+        "Labels and probabilities are ICLabel's. Each map is scaled to its peak, and its sign is "
+        "arbitrary.",
         wide=True,
     )

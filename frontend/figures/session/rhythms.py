@@ -20,7 +20,9 @@ from frontend.figures.plots import (
     shade,
 )
 from frontend.figures.scalp import scalp_maps
-from frontend.figures.session.result import SessionResult, listed, signed, span, spans
+from frontend.figures.session.result import SessionResult
+from frontend.figures.session.wording import averaging, baseline, percent
+from workers.pipeline.phrases import hertz, listed
 
 
 def rhythm_figures(result: SessionResult) -> Iterator[Figure]:
@@ -28,7 +30,7 @@ def rhythm_figures(result: SessionResult) -> Iterator[Figure]:
         if result.document["ersp"]["channels"]:
             yield _ersp_maps(result)
             yield _erd_courses(result)
-        if result.document.get("erd"):
+        if result.erd():
             yield _erd_on_the_scalp(result)
     for comparison in result.document.get("spectra", {}).get("comparisons", ()):
         yield _spectrum_comparison(result, comparison)
@@ -36,7 +38,7 @@ def rhythm_figures(result: SessionResult) -> Iterator[Figure]:
 
 def _ersp_maps(result: SessionResult) -> Figure:
     ersp = result.document["ersp"]
-    times, hertz = result.arrays["ersp/times"], result.arrays["ersp/frequencies"]
+    times, frequencies = result.arrays["ersp/times"], result.arrays["ersp/frequencies"]
     maps = [
         (task, channel, db, mask)
         for task in result.in_order(ersp["classes"])
@@ -49,16 +51,19 @@ def _ersp_maps(result: SessionResult) -> Figure:
     ]
     heatmap = {
         "type": "heatmap",
-        "x": rounded(times),
-        "y": rounded(hertz),
+        "x0": float(times[0]),
+        "dx": float(times[-1] - times[0]) / (len(times) - 1),
+        "y": rounded(frequencies),
         "coloraxis": "coloraxis",
-        "hoverongaps": False,
-        "hovertemplate": "%{x:.2f} s, %{y} Hz: %{z} dB<extra></extra>",
     }
+    hover = "%{x:.2f} s, %{y} Hz: %{z} dB<extra></extra>"
     parts = [
         Panel(
             f"{result.label(task)}, {channel}",
-            [{**heatmap, "z": rounded(np.where(mask, db, np.nan), 2)}],
+            [
+                {**heatmap, "z": rounded(db, 1), "opacity": 0.3, "hovertemplate": hover},
+                {**heatmap, "z": rounded(np.where(mask, db, np.nan), 1), "hoverinfo": "skip"},
+            ],
             [rule(x=0)],
         )
         for task, channel, db, mask in maps
@@ -67,19 +72,19 @@ def _ersp_maps(result: SessionResult) -> Figure:
         [task, channel, quantity, frequency, *values]
         for task, channel, db, mask in maps
         for quantity, grid in (("dB", rounded(db, 2)), ("significant", mask.astype(int).tolist()))
-        for frequency, values in zip(rounded(hertz), grid, strict=True)
+        for frequency, values in zip(rounded(frequencies), grid, strict=True)
     ]
     shares = [float((mask & (db < 0))[:, times > 0].mean()) for _, _, db, mask in maps]
     task, channel, _, _ = maps[int(np.argmax(shares))]
     reading = (
-        f"Power falls most widely for {result.label(task)} at {channel}, over "
+        f"Power falls most widely for {task} at {channel}, significantly so over "
         f"{100 * max(shares):.0f} % of the map after time zero."
     )
     limit = max(1.0, float(np.nanpercentile(np.abs([db for _, _, db, _ in maps]), 99.5)))
     if ersp["correction"] == "fdr":
         test = f"with the false discovery rate of each map held at {ersp['alpha']:g}"
     else:
-        test = f"p < {ersp['alpha']:g}, uncorrected, so chance alone colours about "
+        test = f"at p < {ersp['alpha']:g}, uncorrected, so chance alone marks about "
         test += f"{100 * ersp['alpha']:g} % of a map"
     return Figure(
         "ersp",
@@ -95,8 +100,8 @@ def _ersp_maps(result: SessionResult) -> Figure:
             height=140,
             coloraxis=colour_axis("Power change (dB)", DIVERGING, -limit, limit),
         ),
-        f"{_baseline(ersp)} Only points that pass a two-tailed resampling test are coloured: "
-        f"{test}.",
+        f"{baseline(ersp['classes'])} Points are faded unless they pass a two-tailed resampling "
+        f"test, {test}.",
         wide=True,
     )
 
@@ -114,7 +119,7 @@ def _erd_courses(result: SessionResult) -> Figure:
     }
     parts = [
         Panel(
-            f"{channel}, {band} ({span(limits, 'Hz')})",
+            f"{channel}, {band} ({hertz(limits)})",
             [_line(result, task, times, courses[task, band, channel]) for task in tasks],
             [rule(x=0), rule(y=0)],
         )
@@ -126,8 +131,8 @@ def _erd_courses(result: SessionResult) -> Figure:
     return Figure(
         "erd-course",
         "ERD over time",
-        f"The lowest point is {signed(during[deepest].min())} %, in {band} at {channel} for "
-        f"{result.label(task)}, {times[during[deepest].argmin()]:.1f} s into the task.",
+        f"The lowest point is {percent(during[deepest].min())}, in {band} at {channel} for {task}, "
+        f"{times[during[deepest].argmin()]:.1f} s into the task.",
         result.trials(ersp["classes"]),
         Table(
             ["Time (s)", *(f"{' '.join(key)} (%)" for key in courses)],
@@ -140,56 +145,54 @@ def _erd_courses(result: SessionResult) -> Figure:
             columns=min(len(ersp["channels"]), 4),
             height=150,
         ),
-        f"{_baseline(ersp)} Below zero is desynchronisation.",
+        f"{baseline(ersp['classes'])} Below zero is desynchronisation.",
         wide=True,
     )
 
 
 def _erd_on_the_scalp(result: SessionResult) -> Figure:
-    ersp, erd = result.document["ersp"], result.document["erd"]
-    rows = [
-        [task, channel, band, percent]
-        for task in result.in_order(erd)
-        for channel, bands in erd[task].items()
-        for band, percent in bands.items()
-    ]
-    task, channel, band, percent = min(rows, key=lambda row: row[-1])
+    ersp, rows = result.document["ersp"], result.erd()
+    task, channel, band, lowest = min(rows, key=lambda row: row[-1])
     maps = {
         f"{task}, {band}": result.arrays[f"ersp/scalp/{task}/{band}"]
         for band in ersp["bands_hz"]
-        for task in result.in_order(erd)
+        for task in result.in_order(ersp["classes"])
     }
     return Figure(
         "erd-scalp",
         "ERD on the scalp",
-        f"The strongest desynchronisation is {signed(percent)} %, in {band} at {channel} for "
-        f"{result.label(task)}."
-        if percent < 0
+        f"The strongest desynchronisation is {percent(lowest)}, in {band} at {channel} for {task}."
+        if lowest < 0
         else "Power does not fall at any electrode.",
         result.trials(ersp["classes"]),
         Table(["Class", "Channel", "Band", "Power change (%)"], rows),
         scalp_maps(
-            maps, result.document["channels"], "Power change (%)", columns=min(len(maps), 6)
+            maps,
+            result.document["channels"],
+            "Power change (%)",
+            columns=len(maps) if len(maps) <= 6 else min(len(ersp["classes"]), 6),
         ),
-        f"Mean over {spans(ersp['classes'].values(), 'span_s')}. {_baseline(ersp)} Only the dots "
-        "are measured; the colour between them is interpolated.",
+        f"{averaging(ersp['classes'])} Only the dots are measured; the colour around them is "
+        "interpolated.",
         wide=True,
     )
 
 
 def _spectrum_comparison(result: SessionResult, comparison: str) -> Figure:
-    spectra, hertz = result.document["spectra"], result.arrays["spectra/frequencies"]
+    spectra, frequencies = result.document["spectra"], result.arrays["spectra/frequencies"]
     tasks = comparison.split("-")
     classes = {task: spectra["classes"][task] for task in tasks}
     shaded = spectra["comparisons"][comparison]
-    half_step = float(np.diff(hertz).min(initial=1)) / 2
+    half_step = float(np.diff(frequencies).min(initial=1)) / 2
     parts, rows = [], []
     for at, channel in enumerate(spectra["channels"]):
         curves = [result.arrays[f"spectra/db/{task}"][at] for task in tasks]
-        lines = [_line(result, task, hertz, db) for task, db in zip(tasks, curves, strict=True)]
+        lines = [
+            _line(result, task, frequencies, db) for task, db in zip(tasks, curves, strict=True)
+        ]
         bands = [shade(x=(low - half_step, high + half_step)) for low, high in shaded[channel]]
         parts.append(Panel(channel, lines, [*bands, rule(y=0)]))
-        values = rounded(np.column_stack([hertz, *curves]))
+        values = rounded(np.column_stack([frequencies, *curves]))
         p_values = result.arrays[f"spectra/p/{comparison}"][at]
         rows += [
             [channel, *row, float(f"{p:.3g}")] for row, p in zip(values, p_values, strict=True)
@@ -206,8 +209,8 @@ def _spectrum_comparison(result: SessionResult, comparison: str) -> Figure:
         result.trials(classes),
         Table(["Channel", "Frequency (Hz)", *(f"{task} (dB)" for task in tasks), "p"], rows),
         panels(parts, axis("Frequency (Hz)"), axis("Power change (dB)"), columns=3, height=160),
-        f"Mean over {spans(classes.values(), 'span_s')}. {_baseline({'classes': classes})} Shaded "
-        f"where a rank-sum test across trials gives p < {spectra['alpha']:g}, uncorrected.",
+        f"{averaging(classes)} Shaded where a rank-sum test across trials gives "
+        f"p < {spectra['alpha']:g}, uncorrected.",
         wide=True,
     )
 
@@ -221,7 +224,3 @@ def _line(result: SessionResult, task: str, x: NDArray[Any], y: NDArray[Any]) ->
         "y": rounded(y, 2),
         "line": {"color": result.colour(task), "width": 1.8},
     }
-
-
-def _baseline(step: dict[str, Any]) -> str:
-    return f"Baseline: {spans(step['classes'].values(), 'baseline_s')}."

@@ -1,113 +1,66 @@
-"""Inside the FBCSP search: its cells, its bands, its patterns, and what it scores by chance."""
+"""Inside the FBCSP search: its cells, its bands and its patterns."""
 
 from collections.abc import Iterator, Mapping
+from statistics import fmean
 from typing import Any
 
-import numpy as np
-
-from frontend.figures.colours import MUTED, SEQUENTIAL_REVERSED, series_colour, translucent
+from frontend.figures.colours import SEQUENTIAL, SEQUENTIAL_REVERSED
 from frontend.figures.figure import Figure, Table
 from frontend.figures.plots import (
     Panel,
     Spec,
-    axis,
     category_axis,
     colour_axis,
     panels,
     plain,
     plot,
     rounded,
-    rule,
 )
 from frontend.figures.scalp import scalp_maps
-from frontend.figures.session.result import SessionResult, counted, trial_counts
+from frontend.figures.session.result import Entries, SessionResult
+from frontend.figures.session.wording import trial_counts
+from workers.pipeline.phrases import listed
 
-_NULLS = {"nested": "Nested error", "best": "Best cell's error"}
+_SMALLEST_RANGE = 0.3  # of a surface's colours, which keeps noise from looking like structure
 
 
 def search_figures(result: SessionResult) -> Iterator[Figure]:
-    if contrasts := result.contrasts():
-        yield _surfaces(result, contrasts)
-        yield _band_shares(contrasts)
-    if binary := result.document.get("decoding"):
+    binary = result.document.get("decoding")
+    if binary:
         yield _patterns(result, binary)
+        yield _surfaces(result, binary, "surfaces", "Error surfaces")
+    for name, entry in result.document.get("multiclass", {}).items():
+        yield _surfaces(result, {name: entry}, f"surfaces-{name}", f"Error surfaces, {name}")
+    if contrasts := result.contrasts():
+        yield _band_shares(contrasts)
 
 
-def permutation_figures(result: SessionResult) -> Iterator[Figure]:
-    for name, test in result.document.get("permutation_test", {}).items():
-        nulls = {kind: result.arrays[f"permutation_test/{kind}/{name}"] for kind in _NULLS}
-        parts = [
-            Panel(
-                f"{title}, p = {test[kind]['p']:.3g}",
-                [_histogram(nulls[kind], test["n_trials"])],
-                [rule(x=test[kind]["error"], label="Observed")],
-            )
-            for kind, title in _NULLS.items()
-        ]
-        yield Figure(
-            f"permutation-{name}",
-            f"Permutation test, {name}",
-            f"The nested error of {test['nested']['error']:.2f} has p = {test['nested']['p']:.3g}; "
-            f"with shuffled labels the best cell still averages {test['best']['null_mean']:.2f}, "
-            f"against {test['best']['error']:.2f} observed.",
-            f"{counted(test['n_permutations'], 'permutation')} of {test['n_trials']} trials",
-            Table(
-                [f"{title} with shuffled labels" for title in _NULLS.values()],
-                rounded(np.column_stack(list(nulls.values())), 4),
-            ),
-            panels(parts, axis("Error"), axis("Permutations"), columns=2, height=170),
-            "The whole search is repeated for each shuffle, so p allows for it. The smallest p "
-            f"that this many shuffles can give is {1 / (test['n_permutations'] + 1):.3g}.",
-            wide=True,
-        )
-
-
-def _histogram(errors: Any, n_trials: int) -> Spec:
-    # Errors come in steps of half a trial or less; bins of whole trials avoid a comb.
-    width = max(1, round(0.02 * n_trials)) / n_trials
-    return {
-        "type": "histogram",
-        "x": rounded(errors, 4),
-        "xbins": {"start": -1e-3, "size": width},
-        "marker": {"color": translucent(MUTED, 0.6)},
-        "hovertemplate": "%{y} permutations<extra></extra>",
-    }
-
-
-def _surfaces(result: SessionResult, contrasts: Mapping[str, Any]) -> Figure:
-    parts, rows = [], []
+def _surfaces(result: SessionResult, contrasts: Entries, figure_id: str, title: str) -> Figure:
+    parts: list[Panel] = []
+    rows = []
     for name, entry in contrasts.items():
-        search, best = entry["search"], entry["best"]
-        counts, windows = search["feature_counts"], search["windows_ms"]
-        surface = result.arrays[f"fbcsp/surface/{name}"]
-        for classifier, errors in zip(search["classifiers"], rounded(surface, 4), strict=True):
-            traces: list[Spec] = [
-                {
-                    "type": "heatmap",
-                    "x": [f"{count}" for count in counts],
-                    "y": [f"{window:g}" for window in windows],
-                    "z": errors,
-                    "coloraxis": "coloraxis",
-                    "hovertemplate": "%{y} ms, %{x} features: %{z:.3f}<extra></extra>",
-                }
-            ]
-            if classifier == best["classifier"]:
-                traces.append(_best_mark(best))
-            parts.append(Panel(f"{name}, {classifier}", traces))
+        search = entry["search"]
+        surface = rounded(result.arrays[f"fbcsp/surface/{name}"], 4)
+        for classifier, errors in zip(search["classifiers"], surface, strict=True):
+            parts.append(Panel(f"{name}, {classifier}", _surface(entry, classifier, errors)))
             rows += [
                 [name, classifier, window, count, error]
-                for window, row in zip(windows, errors, strict=True)
-                for count, error in zip(counts, row, strict=True)
+                for window, row in zip(search["windows_ms"], errors, strict=True)
+                for count, error in zip(search["feature_counts"], row, strict=True)
             ]
-    windows = sorted({row[2] for row in rows})
-    means = {window: np.mean([row[4] for row in rows if row[2] == window]) for window in windows}
+    # Short trials cost a contrast its longer windows, which would then not compare.
+    common = set.intersection(*(set(e["search"]["windows_ms"]) for e in contrasts.values()))
+    means = {window: fmean(row[4] for row in rows if row[2] == window) for window in sorted(common)}
     lowest, highest = min(means, key=means.__getitem__), max(means, key=means.__getitem__)
-    errors = [row[4] for row in rows]
+    chance = max(entry["chance_level"] for entry in contrasts.values())
+    floor = max(0, min(chance - _SMALLEST_RANGE, *(row[4] for row in rows)))
     return Figure(
-        "surfaces",
-        "Error surfaces",
-        f"Mean error is lowest with windows of {lowest:g} ms ({means[lowest]:.2f}) and highest "
-        f"with {highest:g} ms ({means[highest]:.2f}).",
+        figure_id,
+        title,
+        f"The mean error runs from {means[lowest]:.2f} with windows of {lowest} ms to "
+        f"{means[highest]:.2f} with {highest} ms."
+        if lowest != highest
+        else f"The mean error with windows of {lowest} ms is {means[lowest]:.2f}.",
         trial_counts(contrasts),
         Table(["Contrast", "Classifier", "Window (ms)", "Features", "Error"], rows),
         panels(
@@ -116,90 +69,115 @@ def _surfaces(result: SessionResult, contrasts: Mapping[str, Any]) -> Figure:
             category_axis("Window (ms)"),
             columns=max(len(entry["search"]["classifiers"]) for entry in contrasts.values()),
             height=125,
-            # A fixed floor keeps noise from looking like structure.
-            coloraxis=colour_axis(
-                "Error", SEQUENTIAL_REVERSED, min(0.2, *errors), max(0.5, *errors)
-            ),
+            coloraxis=colour_axis("Error (share of trials)", SEQUENTIAL_REVERSED, floor, chance),
         ),
-        "Cross-validated error of each cell. Windows start at time zero.",
+        "Cross-validated error of each cell. Windows start at time zero. Cells at or past "
+        f"{chance:.2f}, which guessing gives, have no colour.",
         wide=True,
     )
 
 
-def _best_mark(best: Mapping[str, Any]) -> Spec:
-    return {
+def _surface(entry: Mapping[str, Any], classifier: str, errors: list[list[float]]) -> list[Spec]:
+    search, best = entry["search"], entry["best"]
+    cells = {
+        "type": "heatmap",
+        "x": [str(count) for count in search["feature_counts"]],
+        "y": [str(window) for window in search["windows_ms"]],
+        "z": errors,
+        "coloraxis": "coloraxis",
+        "hovertemplate": "%{y} ms, %{x} features: %{z:.3f}<extra></extra>",
+    }
+    mark = {
         "type": "scatter",
         "mode": "markers",
         "name": "Best cell",
-        "x": [f"{best['n_features']}"],
-        "y": [f"{best['window_ms']:g}"],
-        "marker": {"color": "white", "size": 9, "line": {"color": "black", "width": 1.5}},
+        "x": [str(best["n_features"])],
+        "y": [str(best["window_ms"])],
+        "marker": {"color": "white", "size": 8, "line": {"color": "black", "width": 1.5}},
         "hoverinfo": "skip",
     }
+    return [cells, mark] if classifier == best["classifier"] else [cells]
 
 
-def _band_shares(contrasts: Mapping[str, Any]) -> Figure:
-    rows = [
-        [name, band, 100 * share, entry["band_counts"][band]]
-        for name, entry in contrasts.items()
-        for band, share in entry["band_share"].items()
+def _band_shares(contrasts: Entries) -> Figure:
+    bands = list(next(iter(contrasts.values()))["band_share"])
+    shares = [[100 * entry["band_share"][band] for band in bands] for entry in contrasts.values()]
+    means = [round(fmean(column), 1) for column in zip(*shares, strict=True)]
+    favourites = [
+        _band(band) for band, mean in zip(bands, means, strict=True) if mean == max(means)
     ]
-    bands = list(dict.fromkeys(row[1] for row in rows))
-    means = {band: np.mean([row[2] for row in rows if row[1] == band]) for band in bands}
-    favourite = max(means, key=means.__getitem__)
-    traces = [
-        {
-            "type": "bar",
-            "name": plain(name),
-            "x": [plain(band) for band in entry["band_share"]],
-            "y": rounded([100 * share for share in entry["band_share"].values()], 1),
-            "marker": {"color": series_colour(at)},
-        }
-        for at, (name, entry) in enumerate(contrasts.items())
-    ]
+    cells = {
+        "type": "heatmap",
+        "x": [_band(band) for band in bands],
+        "y": [f"{plain(name)}, {e['best']['n_features']} kept" for name, e in contrasts.items()],
+        "z": rounded(shares, 1),
+        **{"xgap": 2, "ygap": 2, "coloraxis": "coloraxis"},
+        "texttemplate": "%{z:.0f}",
+        "textfont": {"size": 12},
+        "hovertemplate": "%{y}, %{x} Hz: %{z} %<extra></extra>",
+    }
     return Figure(
         "bands",
         "Bands chosen",
-        f"Features come most often from {favourite} Hz ({means[favourite]:.0f} %).",
+        f"Features come most often from {listed(favourites)} Hz ({max(means):.0f} %)."
+        if len(favourites) < len(bands)
+        else "Every band gives the same share of the features.",
         trial_counts(contrasts),
-        Table(["Contrast", "Band (Hz)", "Share (%)", "Times chosen"], rows),
-        plot(
-            traces,
-            category_axis("Band (Hz)"),
-            axis("Features chosen (%)"),
-            height=280,
-            shapes=[rule(y=100 / len(bands))],
-            showlegend=True,
+        Table(
+            ["Contrast", "Band (Hz)", "Share (%)", "Times chosen"],
+            [
+                [name, _band(band), 100 * share, entry["band_counts"][band]]
+                for name, entry in contrasts.items()
+                for band, share in entry["band_share"].items()
+            ],
         ),
-        "Among the best cell's features, over all folds. The dashed line is an even share.",
+        plot(
+            [cells],
+            category_axis("Band (Hz)", fixedrange=True),
+            category_axis(autorange="reversed", fixedrange=True),
+            height=70 + 32 * len(contrasts),
+            coloraxis={"colorscale": SEQUENTIAL, "cmin": 0, "cmax": 60, "showscale": False},
+        ),
+        "Percentage of the best cell's features, over all folds. An even share is "
+        f"{100 / len(bands):.0f} %, and a cell that keeps every feature gives just that.",
         wide=True,
     )
 
 
-def _patterns(result: SessionResult, contrasts: Mapping[str, Any]) -> Figure:
+def _patterns(result: SessionResult, contrasts: Entries) -> Figure:
     channels = result.document["channels"]
-    maps, rows, peaks = {}, [], []
+    maps, rows, peaks = {}, [], {}
     for name, entry in contrasts.items():
         patterns = result.arrays[f"fbcsp/patterns/{name}"]
         bands = list(entry["band_share"])
         band = max(bands, key=entry["band_share"].__getitem__)
-        first, last = patterns[bands.index(band), [0, -1]]
-        maps[f"{name}, {band} Hz\nmore in {entry['classes'][0]}"] = first
-        maps[f"{name}, {band} Hz\nmore in {entry['classes'][1]}"] = last
-        peaks.append(f"{name} at {channels[first.argmax()]} and {channels[last.argmax()]}")
+        ends = patterns[bands.index(band), [0, -1]]
+        for task, pattern in zip(entry["classes"], ends, strict=True):
+            maps[f"{name}, {_band(band)} Hz\nstronger in {task}"] = pattern
+        peaks[name] = listed(channels[pattern.argmax()] for pattern in ends)
         rows += [
-            [name, each, number, *weights]
+            [name, _band(each), number, *weights]
             for each, filters in zip(bands, rounded(patterns), strict=True)
             for number, weights in enumerate(filters, 1)
         ]
+    lowest = min(contrasts, key=lambda name: contrasts[name]["nested_error"])
+    caveat = (
+        "" if contrasts[lowest]["above_chance"] else ", but it is decoded no better than chance"
+    )
     return Figure(
         "patterns",
         "CSP patterns",
-        f"The patterns peak for {'; '.join(peaks)}.",
+        f"The patterns of {lowest} peak at {peaks[lowest]}{caveat}.",
         trial_counts(contrasts),
         Table(["Contrast", "Band (Hz)", "Pattern", *channels], rows),
         scalp_maps(maps, channels, "Relative weight", columns=4, limit=1),
-        "The first and last pattern of each contrast's most chosen band, fitted on all trials; "
-        "the CSV has the rest. A pattern means little where decoding is at chance.",
+        "The first and last pattern of each contrast's most chosen band, fitted on all trials and "
+        "scaled to a peak of 1; the CSV has the rest. A pattern means little where decoding is at "
+        "chance.",
         wide=True,
     )
+
+
+def _band(name: str) -> str:
+    """With a dash, which a spreadsheet does not take for a date as it does 8-12."""
+    return name.replace("-", "–")

@@ -2,8 +2,9 @@
 // One file without imports, so that offline reports can hold it inline.
 
 const CONFIG = { displayModeBar: false, showSendToCloud: false, showTips: false, typesetMath: false };
-const FONT = "system-ui, 'Segoe UI', Helvetica, Arial, sans-serif";
+const FONT = "Inter, system-ui, 'Segoe UI', Helvetica, Arial, sans-serif";
 const DOWNLOAD_WIDTH = 960;
+const PNG_SCALE = 3; // 400 dots an inch across a journal's page
 const PRINT_WIDTH = 760;
 
 const contents = new WeakMap(); // figure element -> what the server sent
@@ -43,17 +44,20 @@ export function loadPlotly() {
 function theme() {
   const [ink, muted, grid, paper] = ["ink", "muted", "grid", "paper"].map((name) => `var(--figure-${name})`);
   const axis = {
-    automargin: true, gridcolor: grid, linecolor: grid, zerolinecolor: grid, ticks: "", ticklabelstandoff: 3,
+    automargin: true, gridcolor: `${grid} / 0.7`, linecolor: grid, zerolinecolor: grid, ticks: "", ticklabelstandoff: 3,
     tickfont: { color: muted, size: 11 }, title: { font: { color: muted, size: 12 }, standoff: 8 },
   };
-  const colorbar = { thickness: 10, lenmode: "pixels", len: 140, outlinewidth: 0, y: 1, yanchor: "top", xpad: 4 };
+  const colorbar = {
+    thickness: 10, lenmode: "pixels", len: 150, outlinewidth: 0, y: 1, yanchor: "top", xpad: 4,
+    tickfont: axis.tickfont, title: { font: axis.title.font },
+  };
   return {
     layout: {
       font: { family: FONT, size: 12, color: ink },
       paper_bgcolor: paper, plot_bgcolor: paper,
       colorway: [1, 2, 3, 4, 5, 6].map((number) => `var(--series-${number})`),
-      margin: { l: 8, r: 8, t: 8, b: 8 },
-      legend: { orientation: "h", x: 0, y: 1.01, yanchor: "bottom" },
+      margin: { l: 8, r: 8, t: 8, b: 8 }, minreducedheight: 24,
+      legend: { orientation: "h", x: 0, y: 1.01, yanchor: "bottom", maxheight: 1 },
       hoverlabel: { bgcolor: paper, bordercolor: muted, font: { family: FONT, color: ink }, namelength: -1 },
       xaxis: axis, yaxis: axis, coloraxis: { colorbar },
     },
@@ -93,7 +97,7 @@ function arrange(layout, width) {
   const bare = layout.xaxis.visible === false;
   const shared = bare || layout.yaxis2?.matches === "y";
   const room = width - (bare ? 16 : 60) - (layout.coloraxis ? 70 : 0);
-  const [across, down] = bare ? [4, 4] : [shared ? 16 : 48, 30];
+  const [across, down] = bare ? [4, 4] : [shared ? 24 : 48, 30];
   const title = 6 + 16 * titleLines;
   let columns = Math.max(1, Math.min(most, count, Math.floor((room + across) / (minWidth + across))));
   if (count > most) while (most % columns) columns -= 1; // so that a row's panels stay together
@@ -113,10 +117,20 @@ function arrange(layout, width) {
   return total + (bare ? 16 : 80);
 }
 
+/** A legend that wraps must not take its extra lines from the plot. */
+function heightOf({ data, layout }, width) {
+  const named = layout.showlegend === false ? [] : data.filter((trace) => trace.name && trace.showlegend !== false);
+  const widths = named.map(({ name }) => 45 + 6.5 * name.length);
+  const room = width - 80;
+  const fits = widths.reduce((sum, each) => sum + each, 0) <= room;
+  const lines = fits ? 1 : Math.ceil(widths.length / Math.max(1, Math.floor(room / Math.max(...widths))));
+  return arrange(layout, width) + 20 * Math.max(0, lines - 1);
+}
+
 /** A plot from the server, themed and laid out for `width` pixels. */
 export function prepared(plot, width, scheme) {
   const { data, layout } = coloured({ data: plot.data, layout: { template: theme(), ...plot.layout } }, scheme);
-  layout.height = arrange(layout, width);
+  layout.height = heightOf({ data, layout }, width);
   layout.width = width;
   if (matchMedia("(pointer: coarse)").matches) layout.dragmode ??= false; // a swipe scrolls the page
   return { data, layout, config: CONFIG };
@@ -195,7 +209,7 @@ function discover() {
       offerReset(earlier);
     } else {
       element.replaceChildren(); // a page restored from history holds a dead drawing
-      element.style.minHeight = `${arrange(structuredClone(content.plot.layout), element.clientWidth)}px`;
+      element.style.minHeight = `${heightOf({ ...content.plot, layout: structuredClone(content.plot.layout) }, element.clientWidth)}px`;
     }
     watched.add(figure);
     nearing.observe(figure);
@@ -227,26 +241,54 @@ function wrapped(text, letters) {
   return text.match(new RegExp(`\\S.{0,${letters}}(?=\\s|$)|\\S{1,${letters}}`, "g")) ?? [];
 }
 
-/** The plot with its title above and its caption below, so that it stands alone. */
-async function captionedSvg({ plot, title, caption }) {
-  const { svg, height } = await svgOf(plot, DOWNLOAD_WIDTH);
-  const line = (text, y, look) => `<text x="12" y="${y}" font-family="${FONT}" ${look}>${
-    text.replace(/[<>&]/g, (sign) => `&#${sign.charCodeAt(0)};`)}</text>`;
-  const above = wrapped(title, 95).map((text, row) => line(text, 24 + 20 * row, 'font-size="16" font-weight="600"'));
+function svgText(text, x, y, look) {
+  const escaped = text.replace(/[<>&]/g, (sign) => `&#${sign.charCodeAt(0)};`).replace(/[\0-\x1f]/g, " ");
+  return `<text x="${x}" y="${y}" font-family="${FONT}" ${look}>${escaped}</text>`;
+}
+
+/** A table as journals set it: three rules, numbers to the right. */
+function tableSvg(table) {
+  const [LINE, PAD, GAP] = [16, 8, 22];
+  const pen = Object.assign(document.createElement("canvas").getContext("2d"), { font: `600 12px ${FONT}` });
+  const rows = [...table.rows].map((row, at) => [...row.cells].map((cell) => ({
+    lines: wrapped(cell.textContent, at ? 70 : 13), right: cell.classList.contains("figure-number"),
+  })));
+  const widths = rows[0].map((_, at) => Math.max(0, ...rows.flatMap((row) => row[at].lines.map((text) => pen.measureText(text).width))));
+  const width = Math.ceil(widths.reduce((sum, each) => sum + each + GAP, 24 - GAP));
+  const rule = (y) => `<path d="M12 ${y}H${width - 12}" stroke="black" stroke-width="0.7"/>`;
+  const parts = [rule(0)];
+  let top = 0;
+  rows.forEach((row, number) => {
+    let left = 12;
+    row.forEach(({ lines, right }, at) => {
+      const look = `font-size="12" font-weight="${number ? 400 : 600}" text-anchor="${right ? "end" : "start"}"`;
+      parts.push(...lines.map((text, line) => svgText(text, left + right * widths[at], top + LINE * (line + 1), look)));
+      left += widths[at] + GAP;
+    });
+    top += PAD + LINE * Math.max(1, ...row.map(({ lines }) => lines.length));
+    if (!number || number === rows.length - 1) parts.push(rule(top));
+  });
+  return { svg: parts.join(""), width: Math.max(width, 480), height: top + PAD };
+}
+
+/** The plot or table with its title above and its caption below, so that it stands alone. */
+async function captionedSvg({ plot, title, caption }, figure) {
+  const { svg, height, width = DOWNLOAD_WIDTH } = plot ? await svgOf(plot, DOWNLOAD_WIDTH) : tableSvg(figure.querySelector("table"));
+  const above = wrapped(title, Math.floor(width / 10)).map((text, row) => svgText(text, 12, 24 + 20 * row, 'font-size="16" font-weight="600"'));
   const top = 16 + 20 * above.length;
-  const below = wrapped(caption, 140).map((text, row) => line(text, top + height + 18 + 16 * row, 'font-size="12"'));
+  const below = wrapped(caption, Math.floor(width / 7)).map((text, row) => svgText(text, 12, top + height + 18 + 16 * row, 'font-size="12"'));
   return new Blob([
-    `<svg xmlns="http://www.w3.org/2000/svg" width="${DOWNLOAD_WIDTH}" height="${top + height + 14 + 16 * below.length}">`,
+    `<svg xmlns="http://www.w3.org/2000/svg" width="${width}" height="${top + height + 14 + 16 * below.length}">`,
     '<rect width="100%" height="100%" fill="white"/>',
     ...above, `<g transform="translate(0 ${top})">${svg}</g>`, ...below, "</svg>",
   ], { type: "image/svg+xml" });
 }
 
-async function captionedPng(content) {
+async function captionedPng(content, figure) {
   const image = new Image();
-  image.src = URL.createObjectURL(await captionedSvg(content));
+  image.src = URL.createObjectURL(await captionedSvg(content, figure));
   await image.decode();
-  const canvas = Object.assign(document.createElement("canvas"), { width: 2 * image.width, height: 2 * image.height });
+  const canvas = Object.assign(document.createElement("canvas"), { width: PNG_SCALE * image.width, height: PNG_SCALE * image.height });
   canvas.getContext("2d").drawImage(image, 0, 0, canvas.width, canvas.height);
   URL.revokeObjectURL(image.src);
   return new Promise((resolve) => canvas.toBlob(resolve));
@@ -271,7 +313,7 @@ document.addEventListener("click", async ({ target }) => {
   }
   const content = contents.get(figure);
   const link = document.createElement("a");
-  link.href = URL.createObjectURL(await FORMATS[action](content));
+  link.href = URL.createObjectURL(await FORMATS[action](content, figure));
   link.download = `${content.file}.${action}`;
   link.click();
   setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
