@@ -16,7 +16,7 @@ from django.http import FileResponse, HttpRequest, HttpResponseBase, StreamingHt
 from backend.middleware import plain_error
 from backend.uploads.streaming import CONTENT_TYPE as UPLOAD
 
-_PARTICIPANTS_PATHS = ("/p/", "/join/", "/static/", "/healthz")
+_PARTICIPANTS_PATHS = ("/p/", "/api/v1/p/", "/join/", "/static/", "/healthz")
 _PIECE_BYTES = 2**18
 
 logger = logging.getLogger(__name__)

@@ -15,6 +15,7 @@ from backend.outages import outliving_outages
 
 # A process draws a caller's allowance in portions, so that few requests write to the database.
 _PORTIONS = 50
+_PARTICIPANTS_FACTOR = 20  # a whole lecture hall may answer from one address
 
 
 class Allowances:
@@ -72,6 +73,8 @@ class ApiRate(BaseThrottle):
     def allow_request(self, request: Request, view: Any) -> bool:
         limit = settings.API_REQUESTS_PER_MINUTE
         caller = request.user.pk or request.META.get("REMOTE_ADDR")
+        if "link" in view.kwargs:
+            caller, limit = f"links at {caller}", limit * _PARTICIPANTS_FACTOR
         return not limit or self.allowances.spend(str(caller), _minute(), limit)
 
     def wait(self) -> float:

@@ -1,5 +1,6 @@
 """Which processes are alive. Beats are timed by the database, so machines' clocks may differ."""
 
+import logging
 import socket
 import threading
 import uuid
@@ -17,6 +18,8 @@ from backend.models import Heartbeat
 from backend.outages import outliving_outages
 
 _BEATS_PER_STALL = 12
+
+logger = logging.getLogger(__name__)
 
 
 def silence_limit() -> Any:
@@ -48,7 +51,10 @@ def heartbeat(role: str, on_beat: Callable[[], object] = lambda: None) -> Iterat
 
     def keep_beating() -> None:
         while not stop.wait(settings.STALL_SECONDS / _BEATS_PER_STALL):
-            beat()
+            try:
+                beat()
+            except Exception:
+                logger.exception("A heartbeat failed")
         connection.close()
 
     beat()

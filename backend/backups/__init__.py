@@ -1,0 +1,1 @@
+"""Copying a whole server into one archive and back, and checking its stored files."""
