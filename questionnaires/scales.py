@@ -12,6 +12,11 @@ from questionnaires.tables.cells import parse_number
 MAX_TEXT_LENGTH = 2000
 
 
+def typed_number(text: str) -> float | None:
+    """With either decimal mark. Whoever answers “70%” means 70, not 0.7."""
+    return parse_number(text.strip().removesuffix("%"), "," if "," in text else ".")
+
+
 class Ticks(Part):
     left: int = Field(0, ge=0)
     right: int = Field(0, ge=0)
@@ -102,7 +107,7 @@ class Numeric(Part):
 
     def check(self, given: Any) -> Answer:
         if isinstance(given, str):
-            given = parse_number(given.strip(), "," if "," in given else ".")
+            given = typed_number(given)
         if isinstance(given, bool) or not isinstance(given, int | float) or not self.holds(given):
             raise InputError("off-the-scale", f"Give {self.expectation()}.")
         return int(given) if given == int(given) else given

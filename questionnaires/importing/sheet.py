@@ -15,10 +15,9 @@ from questionnaires.importing.values import CellReader, labels_of
 from questionnaires.instrument import Instrument
 from questionnaires.parts import Answer, Answers
 from questionnaires.preparation import in_form, weight_id
-from questionnaires.scales import Numeric
+from questionnaires.scales import Numeric, typed_number
 from questionnaires.scoring import times_chosen
 from questionnaires.tables import Column, Row, Table, read_table
-from questionnaires.tables.cells import parse_number
 from questionnaires.tables.table import shorten
 
 
@@ -138,7 +137,7 @@ def _doubtful_forms(sheet: AnswerSheet) -> Iterator[str]:
             other, usual = scales.get(item.scale), instrument.scale_of(name)
             if isinstance(other, Numeric) and isinstance(usual, Numeric) and other.max < usual.max:
                 cells = (c for col in sheet.sources.get(name, ()) for c in sheet.table.texts(col))
-                numbers = (parse_number(cell.replace(",", "."), ".") for cell in cells)
+                numbers = map(typed_number, cells)
                 fits += [other.min <= n <= other.max for n in numbers if n is not None]
         if fits and all(fits):
             yield (

@@ -6,9 +6,9 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from questionnaires.errors import InputError
 from questionnaires.parts import Answer, say
-from questionnaires.scales import Choice, FreeText, Numeric, Scale
+from questionnaires.scales import Choice, FreeText, Numeric, Scale, typed_number
 from questionnaires.tables import fold, is_missing
-from questionnaires.tables.cells import decimal_marks, parse_number
+from questionnaires.tables.cells import decimal_marks
 
 _NUMBER_WITH_LABEL = re.compile(r"(-?\d+)(?:\s*[-–=:.,)(]\s*|\s+)([^\W\d].*)", re.S)
 _LABEL_WITH_NUMBER = re.compile(r"([^\W\d].*?)\s*\(([-+]?\d+)\)", re.S)
@@ -31,7 +31,7 @@ def labels_of(scale: Scale) -> Iterator[tuple[str, Answer]]:
 
 def _keys(label: str) -> tuple[str | float, ...]:
     """A number keeps its sign, and “<5” is tried as written before it is folded to equal “>5”."""
-    number = parse_number(label, "," if "," in label else ".")
+    number = typed_number(label)
     if number is not None:
         return (number,)
     exact = " ".join(label.casefold().split())

@@ -64,25 +64,27 @@ sections:
     items:
       - id: age
         scale: years
+        name: {en: Age, pt-br: Idade}
         prompt: {en: "How old are you?", pt-br: "Quantos anos você tem?"}
-        aliases: [idade]
       - id: sex
         scale: sex
+        name: {en: Sex, pt-br: Sexo}
         prompt: {en: "What is your sex?", pt-br: "Qual é o seu sexo?"}
-        aliases: [sexo]
       - id: education
         scale: education
+        name: {en: Education, pt-br: Escolaridade}
         prompt:
           en: What is the highest level of education you have finished?
           pt-br: Qual é o nível de ensino mais alto que você concluiu?
-        aliases: [escolaridade]
       - id: head_movement
         scale: yes_no
+        name: {en: Limited head movement, pt-br: Limitação para mover a cabeça}
         prompt:
           en: Does anything limit how you move your head?
           pt-br: Algo limita os movimentos da sua cabeça?
       - id: vision_problems
         scale: yes_no
+        name: {en: Sight problems, pt-br: Problemas de visão}
         prompt:
           en: Do you have any problem with your sight?
           pt-br: Você tem algum problema de visão?
@@ -95,11 +97,13 @@ sections:
         show_if: {item: vision_problems, answers: ["yes"]}
       - id: used_vr
         scale: yes_no
+        name: {en: Earlier VR use, pt-br: Uso anterior de RV}
         prompt:
           en: Have you used virtual reality before?
           pt-br: Você já usou realidade virtual?
       - id: used_bci
         scale: yes_no
+        name: {en: Earlier BCI use, pt-br: Uso anterior de ICC}
         prompt:
           en: Have you used a brain-computer interface before?
           pt-br: Você já usou uma interface cérebro-computador?

@@ -6,6 +6,8 @@ from backend.consent.records import record_consent
 from backend.consent.versions import current_version, publish_consent
 from backend.links.private import issue_link
 from backend.links.sign_up import open_sign_up
+from backend.studies.protocols import change_protocol
+from workers.protocols.files import build_protocol
 
 TEXTS = {"en": "## Taking part\n\nYou may stop.", "pt-br": "## Participar\n\nVocê pode parar."}
 SLEEP = """\
@@ -27,6 +29,15 @@ def consent(cast, participant=None, shares_data=False):
     participant = participant or cast.participant
     version = current_version(participant.site) or publish_consent(cast.pi, cast.study, TEXTS)
     return record_consent(None, participant, version, "en", shares_data=shares_data)
+
+
+def schedule(cast, moments):
+    """Make these the study's only instruments. `moments` says when each is due, by id."""
+    entries = [{"instrument": name, "when": when} for name, when in moments.items()]
+    values = cast.study.protocol.model_dump(mode="json") | {"schedule": entries}
+    change_protocol(cast.pi, cast.study, build_protocol(values))
+    for participant in (cast.participant, cast.other_participant):
+        participant.refresh_from_db()
 
 
 def valid_answers(instrument):
