@@ -1,12 +1,16 @@
 """The job that exports the study's report: the dashboard's views, with a flow count and methods."""
 
+from collections import defaultdict
+from collections.abc import Iterable
+
 from backend.cohorts.answer import Answer
 from backend.cohorts.choice import VIEWS, Choice
+from backend.cohorts.data import CohortData
 from backend.cohorts.jobs import averages_of
 from backend.cohorts.notices import REPEATED_LOOKS
 from backend.cohorts.phrases import count
 from backend.cohorts.sample import Sample
-from backend.cohorts.views import compute_view
+from backend.cohorts.views import View, compute_view
 from backend.exports.account import (
     describe_analysis,
     describe_design,
@@ -23,6 +27,19 @@ from frontend.figures.report import Part, Prose, offline_report
 from workers.exports.methods import Methods
 from workers.outputs import part_of
 
+# Shown besides each view's default, since the protocols' papers report them.
+_FURTHER_MEASURES = (
+    "best_error",
+    "baseline_error",
+    "classifier_accuracy",
+    "online_accuracy",
+    "bits_per_minute",
+    "classification_accuracy",
+    "merd",
+    "lateralisation_index",
+    "group_erd",
+)
+
 
 def export_report(run: JobRun) -> None:
     build_export(run, _write)
@@ -32,7 +49,7 @@ def _write(build: Build) -> Built:
     data = build.load()
     build.hold_everyone(data)
     build.progress(0.05, "Making the tests")
-    views = [compute_view(data, Choice(name)) for name in VIEWS]
+    views = [view for name in VIEWS for view in _views(data, name)]
     sample, answer = views[0].sample, views[0].answer
     assert answer is not None
     averages = averages_of(sample, part_of(build.progress, 0.15, 0.7))
@@ -40,13 +57,13 @@ def _write(build: Build) -> Built:
     build.progress(0.85, "Drawing the figures")
 
     origin, *changes = build.origin()
-    summary = [answer.sentence, *changes, *views[0].notices]
+    summary = [answer.sentence, answer.method, *changes, *views[0].notices]
     summary += [] if build.snapshot else [REPEATED_LOOKS]
     paragraphs = [describe_design(sample), *methods.paragraphs, describe_statistics(answer, views)]
     parts: list[Part] = [
         Prose("summary", "The answer", summary),
         _flow(sample, answer),
-        *(section for view in views for section in cohort_sections(view, [averages])),
+        *_merged(section for view in views for section in cohort_sections(view, [averages])),
         Prose("methods", "Methods", paragraphs),
         _versions(build, sample, methods),
     ]
@@ -54,6 +71,31 @@ def _write(build: Build) -> Built:
     html = offline_report(build.study.name, origin, parts, simulated=sample.simulated)
     path.write_text(html, "utf-8")
     return Built(path, len(data.people), sample.simulated)
+
+
+def _views(data: CohortData, name: str) -> list[View]:
+    """Paper has no switches, so a view comes once for each class and each further measure."""
+    views = [compute_view(data, Choice(name))]
+    for switch in views[0].switches if name in ("decoding", "brain") else ():
+        for option in switch.options:
+            if option == switch.chosen:
+                continue
+            if switch.name == "task":
+                views.append(compute_view(data, Choice(name, task=option)))
+            elif switch.name == "measure" and option in _FURTHER_MEASURES:
+                views.append(compute_view(data, Choice(name, measure=option)))
+    return views
+
+
+def _merged(sections: Iterable[Section]) -> list[Section]:
+    """Each section and figure once, in the order in which they first come."""
+    titles: dict[str, str] = {}
+    figures: dict[str, dict[str, Figure]] = defaultdict(dict)
+    for section in sections:
+        titles.setdefault(section.id, section.title)
+        for figure in section.figures:
+            figures[section.id].setdefault(figure.id, figure)
+    return [Section(key, title, list(figures[key].values())) for key, title in titles.items()]
 
 
 def _flow(sample: Sample, answer: Answer) -> Section:

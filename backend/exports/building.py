@@ -114,10 +114,8 @@ class Build:
 
 def build_export(run: JobRun, write: Callable[[Build], Built]) -> None:
     """When someone in it leaves meanwhile, all that was made is thrown away and made again."""
-    unbuilt = Export.objects.filter(pk=run.job.arguments["export"], finished_at=None)
-    if not unbuilt.update(job=run.job):
-        raise Refusal("export-gone", "This export was deleted, or is built already.")
-    export = unbuilt.get()
+    if (export := Export.objects.filter(job=run.job).first()) is None:
+        raise Refusal("export-deleted", "This export was deleted. Ask for it again.")
     while True:
         with tempfile.TemporaryDirectory(prefix="rolandic-") as folder:
             build = Build(run, export, Path(folder))

@@ -38,7 +38,7 @@ def request_export(
     export = study.exports.filter(kind=kind, snapshot=snapshot, job__state=Job.State.QUEUED).first()
     if export is None:
         export = Export(study=study, snapshot=snapshot, kind=kind, requested_by=actor)
-        export.job = enqueue(f"export_{kind}", study, key=export.pk.hex, export=str(export.pk))
+        export.job = enqueue(f"export_{kind}", study, key=export.pk.hex)
         export.save()
         announce(study, "exports")
     audit(actor, "export.requested", export, **_audited(export))
