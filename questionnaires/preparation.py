@@ -17,15 +17,27 @@ def weight_id(item_id: str) -> str:
 
 
 def expand(instrument: Instrument, conditions: Mapping[str, str] | None = None) -> Instrument:
-    """With an item for every pair, and for every condition to rank. `conditions` is id: label."""
+    """With an item for every condition to rank, and for every pair of items to compare."""
+    instrument = with_conditions(instrument, conditions or {})
     scales, rules, sections = dict(instrument.scales), list(instrument.rules), []
     for section in instrument.sections:
         items = section.items
         if section.pairs_of and not items:
             items = _pairs(instrument, section, scales) + _weights(section, scales, rules)
-        elif section.ranks_conditions and not items:
-            items = _ranks(conditions or {}, scales, rules)
         sections.append(section.model_copy(update={"items": items}))
+    return instrument.changed(scales=scales, rules=rules, sections=sections)
+
+
+def with_conditions(instrument: Instrument, conditions: Mapping[str, str]) -> Instrument:
+    """With an item for every condition to rank. `conditions` is id: label."""
+    if not any(section.ranks_conditions and not section.items for section in instrument.sections):
+        return instrument
+    scales, rules = dict(instrument.scales), list(instrument.rules)
+    items = _ranks(conditions, scales, rules)
+    sections = [
+        section.model_copy(update={"items": items}) if section.ranks_conditions else section
+        for section in instrument.sections
+    ]
     return instrument.changed(scales=scales, rules=rules, sections=sections)
 
 

@@ -16,7 +16,7 @@ from backend.studies.creation import lock_study
 from questionnaires.catalogue import builtin_ids, builtin_instruments, parse_instrument
 from questionnaires.errors import InputError
 from questionnaires.instrument import Instrument
-from questionnaires.preparation import expand
+from questionnaires.preparation import expand, with_conditions
 from questionnaires.wording import reword, texts
 from workers.issues import Refusal
 
@@ -43,6 +43,7 @@ def instrument_of(study: Study, name: str) -> Instrument:
 
 
 def worded(study: Study, instrument: Instrument) -> Instrument:
+    instrument = _with_conditions(study, instrument)
     for wording in study.wordings.filter(instrument=instrument.id):
         known = texts(instrument, wording.language)  # a later version may have dropped items
         kept = {key: text for key, text in wording.texts.items() if key in known}
@@ -52,18 +53,18 @@ def worded(study: Study, instrument: Instrument) -> Instrument:
 
 def as_asked(study: Study, instrument: Instrument) -> Instrument:
     """With the study's wording, and with its conditions wherever they are to be ranked."""
-    return _expanded(study, worded(study, instrument))
+    return expand(worded(study, instrument))
 
 
 def preview_wording(
     study: Study, instrument: Instrument, language: str, wording: Mapping[str, str]
 ) -> Instrument:
     with as_refusals():
-        return _expanded(study, reword(instrument, language, wording))
+        return expand(reword(_with_conditions(study, instrument), language, wording))
 
 
-def _expanded(study: Study, instrument: Instrument) -> Instrument:
-    return expand(instrument, {each.id: each.label for each in study.protocol.conditions})
+def _with_conditions(study: Study, instrument: Instrument) -> Instrument:
+    return with_conditions(instrument, {each.id: each.label for each in study.protocol.conditions})
 
 
 def store_edition(study: Study, instrument: Instrument) -> Edition:
@@ -116,8 +117,7 @@ def set_wording(
 ) -> Wording:
     """Replace the study's wording in this language. Responses keep the wording that they saw."""
     check_language(language)
-    with as_refusals():
-        reword(instrument, language, wording)
+    preview_wording(study, instrument, language, wording)  # refuses ids that the instrument lacks
     row, _ = Wording.objects.update_or_create(
         study=study,
         instrument=instrument.id,

@@ -1,7 +1,5 @@
 """What is due from a participant, their responses, and corrections to those."""
 
-from typing import Any
-
 from drf_spectacular.utils import OpenApiParameter, extend_schema, extend_schema_field
 from rest_framework import serializers
 from rest_framework.request import Request
@@ -131,20 +129,14 @@ class Responses(ListView):
         )
 
 
-class ResponseView(ApiView):
-    def finalize_response(self, request: Request, reply: Any, /, *args: Any, **_: Any) -> Any:  # type: ignore[override]
-        """DRF's own method has a parameter of the same name as these routes' argument."""
-        return super().finalize_response(request, reply)
-
-
-class ResponseDetail(ResponseView):
+class ResponseDetail(ApiView):
     serializer_class = ResponseSerializer
 
     def get(self, request: Request, response: models.Response) -> Response:
         return self.one(response)
 
 
-class Corrections(ResponseView, ListView):
+class Corrections(ListView):
     serializer_class = CorrectionSerializer
 
     def get(self, request: Request, response: models.Response) -> Response:

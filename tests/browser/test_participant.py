@@ -5,6 +5,7 @@ from django.urls import reverse
 from django.utils import timezone
 from playwright.sync_api import expect
 
+from backend.answers.instruments import set_wording
 from backend.answers.responses import answers_of
 from backend.api.own import OwnForm
 from backend.consent.records import standing_consent
@@ -18,6 +19,7 @@ from tests.browser import answering
 from tests.examples.forms import TEXTS, consent, schedule
 
 OWN_INSTRUMENTS = [i.id for i in builtin_instruments().values() if i.answered_by == "participant"]
+LANGUAGES_ON_THE_PAGE = "[...document.querySelectorAll('html, main [lang]')].map(e => e.lang)"
 
 
 @pytest.fixture
@@ -44,6 +46,8 @@ def assert_usable(page):
 
 
 def test_consent_and_every_instrument_in_portuguese(cast, link, browse):
+    ranks = {"rank_Graz": "Setas", "rank_Hands": "Mãos virtuais"}
+    set_wording(cast.pi, cast.study, builtin_instruments()["preference"], "pt-br", "Local", ranks)
     page = browse(phone=True)
     page.goto(link)
     page.get_by_role("button", name="Português (Brasil)").click()
@@ -52,12 +56,19 @@ def test_consent_and_every_instrument_in_portuguese(cast, link, browse):
     given = {}
     while form := answering.open_next_form(page):
         expect(page.get_by_role("button", name="Enviar minhas respostas")).to_be_visible()
-        assert page.locator("html[lang=pt-br] main [lang]").count() == (
-            2 if "preference" in form else 0
-        )
+        assert page.evaluate(LANGUAGES_ON_THE_PAGE) == ["pt-br"]
         given[form] = answering.fill_open_form(page)
     expect(page.get_by_role("heading", name="Por enquanto é só")).to_be_visible()
     assert list(given) == [f"{name}.first" for name in OWN_INSTRUMENTS]
+
+    staff = browse(cast.staff, phone=True)
+    staff.goto(reverse("enter-answers", args=[cast.participant.pk, "vitals.first"]))
+    given["vitals.first"] = {"systolic": "120", "diastolic": "80", "pulse": "64"}
+    for item, reading in given["vitals.first"].items():
+        staff.fill(f"[name=answer-{item}]", reading)
+    staff.get_by_role("button", name="Save the answers").click()
+    expect(staff.get_by_text("64 bpm")).to_be_visible()
+
     assert stored() == given
     assert set(Response.objects.values_list("language", flat=True)) == {"pt-br"}
     record = standing_consent(cast.participant)

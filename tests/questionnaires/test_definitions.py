@@ -10,7 +10,7 @@ from openpyxl import load_workbook
 from questionnaires.answering import applicable, asking_order, broken_rules, check_answer
 from questionnaires.catalogue import builtin_instrument, parse_instrument
 from questionnaires.errors import InputError
-from questionnaires.preparation import expand
+from questionnaires.preparation import expand, with_conditions
 from questionnaires.scoring import score_answers
 from questionnaires.wording import read_wording, reword, texts, wording_template
 from tests.needs import ROOT
@@ -74,7 +74,7 @@ def test_an_answer_off_the_scale_is_refused(answer):
 
 
 def test_ranks_must_differ_and_diastolic_must_be_below_systolic():
-    ranking = expand(builtin_instrument("preference"), {"a": "A", "b": "B", "c": "C"})
+    ranking = with_conditions(builtin_instrument("preference"), {"a": "A", "b": "B", "c": "C"})
     tied = {"rank_a": 1, "rank_b": 1, "rank_c": 2}
     assert list(dict(broken_rules(ranking, tied))) == ["rank_a", "rank_b"]
     swapped = {"systolic": 80, "diastolic": 120}

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 
 from django.db import transaction
@@ -88,13 +88,23 @@ def plan_answers(actor: User, study: Study, request: AnswerImport) -> AnswerPlan
     )
     if when == "after_each_session" and not (request.condition or plan.sources.get("condition")):
         plan.problems.append("Say which condition these answers follow, or which column says so.")
-    rows = [row for row in sheet.rows if row.answers]
+    kept = [
+        replace(row, answers=applicable_answers(sheet.instrument, row.answers))
+        for row in sheet.rows
+    ]
+    if lines := [str(row.line) for row, read in zip(kept, sheet.rows, strict=True) if row != read]:
+        plan.notes.append(
+            f"Answers to questions that did not apply are left out: line {', '.join(lines)}."
+        )
+    rows = [row for row in kept if row.answers]
     if blank := len(sheet.rows) - len(rows):
         plan.notes.append(f"Rows with no answers, which are passed over: {blank}.")
     order = plan.date_order([row.timestamp for row in rows], request.date_order)
     if not plan.problems:
         _Matcher(actor, study, request, plan).add(rows, order)
     plan.rejected.sort(key=lambda cell: cell.line)
+    faulty = {cell.line for cell in plan.rejected}
+    plan.entries = [entry for entry in plan.entries if entry.line not in faulty]
     return plan
 
 
@@ -173,17 +183,16 @@ class _Matcher:
                 form = form_key(key.id, plan.when, session.condition if session else "")
                 if (first := lines.setdefault((person, form), row.line)) != row.line:
                     raise Refusal("participant", f"Line {first} answers the same form. Keep one.")
-                answers = applicable_answers(key, row.answers) or row.answers
-                if self._is_on_record(person, form, answers):
+                if self._is_on_record(person, form, row.answers):
                     repeats += 1
                     continue
             except Refusal as refusal:  # its code names the column at fault
                 value = row.condition if refusal.code == "condition" else row.participant
                 plan.reject(row.line, refusal.code, value, refusal.message)
                 continue
-            scores = score_answers(key, answers)
+            scores = score_answers(key, row.answers)
             plan.entries.append(
-                AnswerEntry(row.line, person, session, form, answered_at, answers, scores)
+                AnswerEntry(row.line, person, session, form, answered_at, row.answers, scores)
             )
         if repeats:
             plan.notes.append(f"Rows already on record, which are passed over: {repeats}.")

@@ -44,14 +44,16 @@ def _page(
     form = bind(form_class, request, user=request.user, study=study, initial=initial)
     context: dict[str, Any] = {"form": form, "kind": kind}
     if form.is_valid():
-        if fingerprint := request.POST.get("save"):
-            with refusals_shown_on(form):
+        with refusals_shown_on(form):
+            planned = plan(request.user, study, form.request())
+            if form.keep_choices_for(planned.table):
+                planned = plan(request.user, study, form.request())
+            context |= preview(planned, form)
+            if fingerprint := request.POST.get("save"):
                 saved = save(request.user, study, form.request(), fingerprint)
                 messages.success(request, f"Rows imported: {len(saved.entries)}.")
                 url = reverse("participants", args=[study.pk])
                 return HttpResponseClientRedirect(url) if request.htmx else redirect(url)
-        with refusals_shown_on(form):
-            context |= preview(plan(request.user, study, form.request()), form)
     return render(request, "imports/preview.html" if request.htmx else "imports/page.html", context)
 
 

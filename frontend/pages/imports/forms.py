@@ -12,6 +12,7 @@ from backend.answers.imports.plan import read_upload
 from backend.answers.instruments import instruments_of
 from backend.models import Site, Study, User
 from questionnaires.importing.sheet import Hints
+from questionnaires.tables import Table
 
 AS_FOUND = "?"  # the value of a column's or a label's list that staff have not touched
 
@@ -36,6 +37,7 @@ class ImportForm(forms.Form):
 
     field_order = ["file", "site"]
     rare = ("date_order", "sheet", "encoding")
+    basis = ""
 
     def __init__(self, *data: Any, user: User, study: Study, initial: dict[str, Any]) -> None:
         super().__init__(*data, initial=initial)
@@ -52,13 +54,14 @@ class ImportForm(forms.Form):
     def rare_fields(self) -> list[forms.BoundField]:
         return [self[name] for name in self.rare]
 
-    def basis(self) -> str:
-        """Choices of column and label hold only for the table and instrument that they were for."""
-        about = [self.cleaned_data.get(name) for name in ("instrument", "sheet")]
-        return hashlib.sha256(self.cleaned_data["file"] + repr(about).encode()).hexdigest()
+    def keep_choices_for(self, table: Table) -> bool:
+        """Choices of column and label outlive a corrected cell, but not a change of headers."""
+        about = self.cleaned_data.get("instrument"), table.columns
+        self.basis = hashlib.sha256(repr(about).encode()).hexdigest()
+        return bool(self.chosen("column-") or self.chosen("label-"))
 
     def chosen(self, prefix: str) -> dict[str, str]:
-        if self.data.get("basis") != self.basis():
+        if not self.basis or self.data.get("basis") != self.basis:
             return {}
         return {
             name.removeprefix(prefix): self.data[name]

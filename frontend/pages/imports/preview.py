@@ -20,7 +20,6 @@ def preview(plan: Plan[Any], form: ImportForm) -> dict[str, Any]:
     chosen = form.chosen("column-")
     return {
         "plan": plan,
-        "basis": form.basis(),
         "headings": [heading.replace("_", " ") for heading in headings],
         "rows": [[summary[heading] for heading in headings] for summary in summaries],
         "columns": [(f"#{c.index + 1}", shorten(c.question or c.name)) for c in plan.table.columns],

@@ -97,13 +97,26 @@ def test_the_page_asks_about_dates_and_scale_and_then_imports(send):
     )
 
 
-def test_a_column_chosen_for_one_table_is_not_applied_to_the_next(send):
+def test_a_chosen_column_outlives_a_corrected_cell_but_not_other_headers(send):
     said = {"instrument": "nasa-tlx after_each_session"}
     rows = [[*TLX[:2], "thinking", *FACTORS[1:]], ["NOR-001", "Graz", *RATINGS]]
-    said |= {"basis": send("import-answers", rows, **said).context["basis"], "column-mental": "#3"}
-    assert send("import-answers", rows, **said).context["plan"].entries[0].answers["mental"] == 70
+    said |= {
+        "basis": send("import-answers", rows, **said).context["form"].basis,
+        "column-mental": "#3",
+    }
+    rows[1][2] = 75
+    assert send("import-answers", rows, **said).context["plan"].entries[0].answers["mental"] == 75
     turned = [[*TLX[:2], *FACTORS[::-1]], ["NOR-001", "Graz", *RATINGS[::-1]]]
     assert send("import-answers", turned, **said).context["plan"].entries[0].answers["mental"] == 70
+
+
+def test_an_answer_to_a_question_that_did_not_apply_is_left_out_with_a_note(send):
+    rows = [["id", "vision_problems", "vision_details"], ["NOR-001", "No", "none at all"]]
+    plan = send("api:import-answers", rows, instrument="demographics").json()
+    assert plan["notes"] == ["Answers to questions that did not apply are left out: line 2."]
+    assert list(Response.objects.get().answers.values_list("item", flat=True)) == [
+        "vision_problems"
+    ]
 
 
 def test_a_list_enrols_people_with_their_order_and_paper_consent(cast, send):
