@@ -113,8 +113,9 @@ def _benefit(protocol, condition, run=0):
 
 def _rows(protocol, condition, aptitude, rng):
     steps, form = {"preprocessing", *protocol.analysis.steps()}, rng.normal(0, 0.35)
+    cleaned = protocol.analysis.preprocessing.ica
     for name, about in MEASURES.items():
-        if about.step not in steps:
+        if about.step not in steps or (name == "components_removed" and not cleaned):
             continue
         options = [_options(protocol, name, dimension, rng) for dimension in about.dimensions]
         for place, values in enumerate(product(*options)):

@@ -13,7 +13,7 @@ from backend.cohorts.data import NONE, ScoreKind, ScoreSeries
 from backend.models import Participant, Response, Score, Study
 from questionnaires.instrument import Instrument
 from questionnaires.parts import say
-from questionnaires.preparation import expand
+from questionnaires.preparation import with_conditions
 from questionnaires.scales import Choice, Numeric
 
 _MOMENTS = {"before_first_session": ("first", "before"), "after_last_session": ("last", "after")}
@@ -117,7 +117,9 @@ def _blanks(study: Study) -> Iterator[tuple[tuple[str, str, str], ScoreSeries]]:
             values=[],
         )
         columns = (
-            _scores(instrument) if instrument.scores else _items(expand(instrument, conditions))
+            _scores(instrument)
+            if instrument.scores
+            else _items(with_conditions(instrument, conditions))
         )
         for name, label, fields in columns:
             key = f"{instrument.id}.{name}{suffix}"

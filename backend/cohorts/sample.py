@@ -17,6 +17,7 @@ Mask = NDArray[np.bool_]
 
 EVERY_POOL = "all"
 MOST_GROUPS = 6
+_SOURCES = {(True, False): "simulated recordings", (False, True): "real recordings"}  # pool, study
 
 
 @dataclass(frozen=True)
@@ -173,8 +174,9 @@ def split(sample: Sample, facet: Facet) -> list[Sample]:
 
 def name_pool(data: CohortData, pool: Pool) -> str:
     current = pool.parameters_key == data.parameters_key
-    parameters = "current parameters" if current else f"protocol version {pool.protocol_version}"
-    words = [parameters, pool.variant, "simulated" if pool.simulated else ""]
+    earlier = f"earlier parameters (protocol version {pool.protocol_version})"
+    parameters = "current parameters" if current else earlier
+    words = [parameters, pool.variant, _SOURCES.get((pool.simulated, data.simulated), "")]
     return ", ".join(filter(None, words))
 
 

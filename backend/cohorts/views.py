@@ -137,7 +137,9 @@ def _switches(sample: Sample, choice: Choice) -> list[Switch]:
         options = {f"{outcome.key}/mean": "Mean of all"} | {p.key: p.label for p in outcome.parts}
         part = switch("part", "Of", options if outcome.parts[1:] else {}, choice.part, default)
         labels = predictor_labels(sample, outcome.key)
-        return [measure, part, switch("against", "Scatter against", labels, choice.against)]
+        directed = (scores.key for scores in sample.data.scores if scores.better)
+        against = switch("against", "Scatter against", labels, choice.against, *directed)
+        return [measure, part, against]
     paired = [outcome] if len(outcome.levels) > 2 else []
     return [measure, method, _part_switch(paired, choice.part, default), *switches]
 

@@ -6,14 +6,22 @@ from dataclasses import astuple, replace
 import numpy as np
 
 from backend.cohorts.blocks import Block, describe
-from backend.cohorts.comparisons import Family, main_pair
+from backend.cohorts.comparisons import Family, Row, main_pair
 from backend.cohorts.data import NONE
 from backend.cohorts.outcomes import Level, Outcome, Part
-from backend.cohorts.phrases import capitalised, effect_text, in_sentence, rough, with_unit
-from frontend.figures.cohort.findings import findings_table, some_of, tally
+from backend.cohorts.phrases import (
+    capitalised,
+    decimals_for,
+    effect_text,
+    in_sentence,
+    number,
+    rough,
+    with_unit,
+)
+from frontend.figures.cohort.findings import findings_tables, some_of, tally
 from frontend.figures.cohort.marks import titled
 from frontend.figures.cohort.outcomes import draw_outcome, values_table
-from frontend.figures.cohort.scene import Scene
+from frontend.figures.cohort.scene import Numeral, Scene
 from frontend.figures.figure import Figure
 from workers.statistics.findings import state_p
 from workers.statistics.ties import present
@@ -56,13 +64,15 @@ def block_tables(scene: Scene, blocks: Sequence[Block], name: str) -> Iterator[F
     key = blocks[0].outcome.key
     compared = [family for family in scene.view.between if family.id == f"{key}-groups"]
     for families in [*zip(*(block.families for block in blocks), strict=True), *zip(compared)]:
-        yield findings_table(scene, families, name + families[0].id.removeprefix(key))
+        yield from findings_tables(scene, families, name + families[0].id.removeprefix(key))
     yield _summary(scene, [block.outcome for block in blocks], name)
 
 
 def _parts_as_levels(outcome: Outcome) -> Outcome:
     """A form that is answered once has its scores in one plot, if they are on one scale."""
-    if outcome.across or (outcome.bounds is None and outcome.parts[1:]):
+    if not outcome.across and not outcome.parts[1:]:
+        return replace(outcome, label=outcome.parts[0].label, parts=[Part(outcome.key, "")])
+    if outcome.across or outcome.bounds is None:
         return outcome
     levels = [Level(part.key, part.label, i) for i, part in enumerate(outcome.parts)]
     return replace(
@@ -75,7 +85,7 @@ def _parts_as_levels(outcome: Outcome) -> Outcome:
     )
 
 
-def _decisive(family: Family) -> list:
+def _decisive(family: Family) -> list[Row]:
     """A row for each part: the paired test, or the one that knows that the same people recur."""
     return [row for row in family.rows if row.finding.test != "kruskal_wallis"]
 
@@ -100,7 +110,7 @@ def _reading(scene: Scene, blocks: Sequence[Block]) -> str:
             for part, values in zip(outcome.parts, map(present, outcome.values), strict=True)
             if len(values)
         ]
-        return f"Medians: {'; '.join(medians)}."
+        return f"{'Medians' if medians[1:] else 'Median'}: {'; '.join(medians)}."
     rows = _decisive(family)
     if all(row.finding.p is None for row in rows):
         return rows[0].finding.note
@@ -123,20 +133,27 @@ def _reading(scene: Scene, blocks: Sequence[Block]) -> str:
 
 
 def _summary(scene: Scene, outcomes: Sequence[Outcome], name: str) -> Figure:
-    first = outcomes[0]
+    first, described = outcomes[0], [describe(outcome) for outcome in outcomes]
     groups = [
-        [[row.part or row.outcome, row.level, *astuple(row)[3:]] for row in describe(outcome)]
-        for outcome in outcomes
+        [[row.part or row.outcome, row.level, *astuple(row)[3:]] for row in rows]
+        for rows in described
     ]
     columns = ["Of", first.across.capitalize(), *_SUMMARY]
     if not first.across:
         columns, groups = columns[:1] + columns[2:], [[r[:1] + r[2:] for r in g] for g in groups]
+    spread = min((row.sd for rows in described for row in rows if row.sd), default=0)
+    decimals = decimals_for(spread) if spread else 3
+
+    def worded(cell: object) -> object:
+        return Numeral(number(cell, decimals)) if isinstance(cell, float) else cell
+
     return scene.figure(
         f"{name}-summary",
         f"{titled(first.label, first.unit)}: summary",
         "Everyone with a value is counted, whether or not they have the others.",
         scene.sizes([each.n for each in outcomes]),
-        scene.stacked(columns, groups),
+        scene.stacked(columns, [[list(map(worded, row)) for row in rows] for rows in groups]),
+        download=scene.stacked(columns, groups),
     )
 
 

@@ -9,13 +9,13 @@ from backend.cohorts.answer import Answer
 from backend.cohorts.phrases import count, effect_text, in_sentence, rough, with_unit
 from backend.cohorts.sample import Sample
 from frontend.figures.cohort.answer import difference_axis
-from frontend.figures.cohort.findings import findings_table, interval_text
+from frontend.figures.cohort.findings import findings_tables, interval_text
 from frontend.figures.cohort.marks import box, crowds, jitter, label_axis, titled
 from frontend.figures.cohort.scene import Scene
 from frontend.figures.colours import INK, MUTED, PAPER, condition_colour, series_colour
 from frontend.figures.figure import Figure, Table
 from frontend.figures.plots import Spec, axis, plain, plot, rounded, rule
-from workers.statistics.findings import ALPHA, TEST_NAMES, Finding, state_p
+from workers.statistics.findings import ALPHA, Finding, state_p
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ def check_figures(scene: Scene, answers: Sequence[Answer]) -> Iterator[Figure]:
     if (orders := [each.order for each in answers if each.order]) and any(
         a.finding.n for a in answers
     ):
-        yield findings_table(scene, orders, "primary-order-tests")
+        yield from findings_tables(scene, orders, "primary-order-tests")
 
 
 def _estimates(answer: Answer, rows: Sequence[_Estimate]) -> tuple[Table, Spec]:
@@ -110,13 +110,15 @@ def _without_each_site(scene: Scene, sample: Sample, answer: Answer) -> Figure |
     made = {site: finding for site, finding in others.items() if finding.p is not None}
     changed = [site for site, each in made.items() if _verdict(each) != _verdict(whole)]
     reading = "The conclusion is the same whichever site is left out."
-    if changed:
-        reading = f"The conclusion changes without {' or without '.join(changed)}."
+    if len(changed) == len(others):
+        reading = "The conclusion changes whichever site is left out."
+    elif changed:
+        reading = f"The conclusion changes without {' or '.join(changed)}."
     elif len(made) < len(others):
         reading = "The conclusion is the same wherever enough people remain to test it."
     rows = [_Estimate(f"Without {site}", finding) for site, finding in others.items()]
     table, drawn = _estimates(answer, [*rows, _Estimate("All sites", whole, overall=True)])
-    note = f"The primary test ({TEST_NAMES[whole.test]}) again, with 95 % intervals. Exploratory."
+    note = "The primary test again, with 95 % intervals, which fewer people widen. Exploratory."
     return scene.figure(
         "primary-without-site",
         "Leaving one site out",

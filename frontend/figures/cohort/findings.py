@@ -1,12 +1,12 @@
 """Tests as tables, and as sentences."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import astuple
 from typing import Any
 
 from backend.cohorts.comparisons import Family, Row
 from backend.cohorts.phrases import count, effect_numbers, number, with_unit
-from frontend.figures.cohort.scene import Scene
+from frontend.figures.cohort.scene import Numeral, Scene, WordedTable
 from frontend.figures.figure import Figure, Table
 from workers.pipeline.phrases import listed
 from workers.statistics.findings import TEST_NAMES, Finding, format_p
@@ -16,15 +16,22 @@ _BARE = [*_SHOWN[:6], "p", "Corrected p", "Effect", "Value", "95 % CI low", "95 
 _MOST_NAMED = 3
 
 
-def findings_table(
+def findings_tables(
     scene: Scene, families: Sequence[Family], name: str = "", correction: str = ""
-) -> Figure:
-    """One family for each of the scene's groups, or a single one that is about them all."""
-    first, rows = families[0], [row for family in families for row in family.rows]
+) -> Iterator[Figure]:
+    """One family for each of the scene's groups, or a single one that is about them all.
 
-    def table(columns: list[str], cells: Any) -> Table:
+    No table where no test could be made: the plot's reading has said why.
+    """
+    first, rows = families[0], [row for family in families for row in family.rows]
+    if all(row.finding.p is None for row in rows):
+        return
+
+    def table(columns: list[str], cells: Callable[[Row], list[Any]]) -> Table:
         groups = [[cells(row) for row in family.rows] for family in families]
-        return scene.stacked(columns, groups) if len(families) > 1 else Table(columns, groups[0])
+        return (
+            scene.stacked(columns, groups) if len(families) > 1 else WordedTable(columns, groups[0])
+        )
 
     effects = dict.fromkeys(row.finding.effect.name for row in rows if row.finding.effect)
     within = f"the tests of one kind in {'a group' if len(families) > 1 else 'this table'}"
@@ -36,11 +43,11 @@ def findings_table(
         * any(row.finding.missing for row in rows),
         first.note,
     ]
-    return scene.figure(
+    yield scene.figure(
         name or first.id,
         f"{first.title} (exploratory)",
         tally(rows),
-        "as in each row",
+        f"{count(len(scene.view.sample.people), 'participant')}, of whom each test has its own n",
         table([*_SHOWN, "Corrected p"], _shown),
         note=" ".join(filter(None, notes)),
         download=table(_BARE, _bare),
@@ -59,7 +66,7 @@ def tally(rows: Sequence[Row]) -> str:
 
 
 def some_of(names: Sequence[str], total: int, noun: str) -> str:
-    """Names while they are few and short enough to read in a sentence, else how many."""
+    """Names while they are few enough to read in a sentence, else how many."""
     if len(names) == total > 1:
         return f"both {noun}s" if total == 2 else f"all {total} {noun}s"
     if len(names) > _MOST_NAMED:
@@ -82,10 +89,11 @@ def _names(row: Row) -> list[Any]:
 def _shown(row: Row) -> list[Any]:
     finding = row.finding
     if finding.p is None or finding.p_corrected is None or finding.statistic is None:
-        return [*_names(row), None, finding.note, None, None]
+        return [*_names(row), *map(Numeral, ("–", finding.note, "–", "–"))]
     statistic = number(finding.statistic, 0 if finding.statistic.is_integer() else 2)
-    corrected = format_p(finding.p_corrected) + " *" * finding.significant
-    return [*_names(row), statistic, interval_text(finding), format_p(finding.p), corrected]
+    corrected = "*\u00a0" * finding.significant + format_p(finding.p_corrected)
+    numerals = (statistic, interval_text(finding), format_p(finding.p), corrected)
+    return [*_names(row), *map(Numeral, numerals)]
 
 
 def _bare(row: Row) -> list[Any]:

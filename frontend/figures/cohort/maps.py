@@ -8,7 +8,7 @@ from backend.cohorts.averages import ClusterFinding, ErspAverage, Mean
 from backend.cohorts.comparisons import Family, Row
 from backend.cohorts.phrases import number
 from frontend.figures.cohort.averaged import Averaged, between
-from frontend.figures.cohort.findings import findings_table
+from frontend.figures.cohort.findings import findings_tables
 from frontend.figures.cohort.scene import Scene
 from frontend.figures.colours import DIVERGING, INK
 from frontend.figures.figure import Figure, Table
@@ -46,7 +46,9 @@ def cluster_tables(scene: Scene, groups: Sequence[Averaged]) -> Iterator[Figure]
                 "effect is measured where it was found, which overstates it."
             )
             family = Family(f"clusters-{group.sample.key}".rstrip("-"), title, rows, "dB", note)
-            yield findings_table(scene, [family], correction="the maps of all classes and channels")
+            yield from findings_tables(
+                scene, [family], correction="the maps of all classes and channels"
+            )
 
 
 def _limit(means: Sequence[Mean]) -> float:

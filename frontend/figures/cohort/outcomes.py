@@ -61,7 +61,8 @@ def draw_outcome(
     # Scores without common limits, such as age and pulse, cannot share an axis.
     shared = first.bounds is not None or len(first.parts) == 1 or bool(first.parts[0].dimensions)
     title = titled(first.label, first.unit) if first.unit or first.parts[0].dimensions else "Score"
-    values = axis(title if first.parts[1:] else titled(first.label, first.unit), zeroline=True)
+    # Among matched axes, Plotly drops a default autorange once any other axis has a range.
+    values = axis(title if first.parts[1:] else titled(first.label, first.unit), autorange=True)
     if first.across == "run":
         levels = label_axis([level.id for level in first.levels], title="Run")
     else:
@@ -71,7 +72,7 @@ def draw_outcome(
         parts,
         *((values, levels) if lying else (levels, values)),
         columns=_columns(len(parts), len(outcomes), most),
-        height=max(70, 38 * len(first.levels)) if lying else 270 if len(parts) <= most else 190,
+        height=max(120, 38 * len(first.levels)) if lying else 270 if len(parts) <= most else 190,
         min_width=125 if draw is _pair else 230,
         shared=shared,
         hovermode="closest",

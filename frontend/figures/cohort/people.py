@@ -8,7 +8,7 @@ import numpy as np
 from backend.cohorts.people import Correlations
 from backend.cohorts.phrases import count, effect_text, in_sentence, number
 from backend.cohorts.sample import Sample
-from frontend.figures.cohort.findings import findings_table
+from frontend.figures.cohort.findings import findings_tables
 from frontend.figures.cohort.marks import crowds, titled, wrapped
 from frontend.figures.cohort.scene import Scene
 from frontend.figures.colours import DIVERGING, INK, condition_colour, series_colour
@@ -52,8 +52,10 @@ def people_tables(scene: Scene) -> Iterator[Figure]:
     groups = scene.view.groups
     correlations = [group.correlations.family for group in groups if group.correlations]
     for families in (correlations, [group.by_facets for group in groups if group.by_facets]):
-        if any(family.rows for family in families):
-            yield findings_table(scene, families, f"{families[0].id}-{scene.view.choice.measure}")
+        if families:
+            yield from findings_tables(
+                scene, families, f"{families[0].id}-{scene.view.choice.measure}"
+            )
 
 
 def _target(found: Correlations) -> str:

@@ -19,6 +19,21 @@ class Links:
     participant: str
 
 
+class Numeral(str):
+    """A number that is already worded, and is still to be aligned as one."""
+
+
+class WordedTable(Table):
+    def shown(self) -> list[list[tuple[str, bool]]]:
+        return [
+            [
+                (text, number or isinstance(cell, Numeral))
+                for cell, (text, number) in zip(*row, strict=True)
+            ]
+            for row in zip(self.rows, super().shown(), strict=True)
+        ]
+
+
 @dataclass(frozen=True)
 class CohortFigure(Figure):
     download: Table | None = None  # with bare numbers, where `table` is worded for reading
@@ -81,10 +96,10 @@ class Scene:
     def stacked(self, columns: Sequence[str], groups: Sequence[Sequence[Sequence]]) -> Table:
         """One table of each group's rows, with the group's name in front under a split."""
         if not self.split:
-            return Table(columns, groups[0])
+            return WordedTable(columns, groups[0])
         labelled = zip(self.samples, groups, strict=True)
         rows = [[sample.label, *row] for sample, rows in labelled for row in rows]
-        return Table(["Group", *columns], rows)
+        return WordedTable(["Group", *columns], rows)
 
     def addresses(self, sample: Sample, sessions: Positions) -> list[str]:
         """For each person, their session; their own page where a value comes from several."""

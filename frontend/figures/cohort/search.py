@@ -86,7 +86,7 @@ def _winners(scene: Scene, group: Averaged) -> Figure:
 def _commonest(wins: dict[str, int]) -> str:
     most = max(wins.values())
     tied = [value for value, times in wins.items() if times == most]
-    return f"{' or '.join(tied)} ({most:,}{' each' * (len(tied) > 1)})"
+    return f"{' or '.join(tied)} ({most:,})"
 
 
 def _bands(scene: Scene, group: Averaged) -> Figure:

@@ -10,7 +10,7 @@ from frontend.figures.cohort.answer import primary_figures
 from frontend.figures.cohort.averaged import Averaged, match_averages
 from frontend.figures.cohort.blocks import block_plots, block_tables
 from frontend.figures.cohort.checks import check_figures
-from frontend.figures.cohort.findings import findings_table
+from frontend.figures.cohort.findings import findings_tables
 from frontend.figures.cohort.maps import cluster_tables, map_figures
 from frontend.figures.cohort.people import composition, correlation_figures, people_tables
 from frontend.figures.cohort.scene import Links, Scene
@@ -49,7 +49,8 @@ def _blocks(scene: Scene) -> Iterator[tuple[tuple[Block, ...], str]]:
         if choice.view == "overview":
             key = f"primary-{key}"
         elif key == choice.measure:
-            key = "-".join(filter(None, [key, choice.method, choice.task]))
+            by_task = any("task" in part.dimensions for part in blocks[0].outcome.parts)
+            key = "-".join(filter(None, [key, choice.method, choice.task * by_task]))
         if any(block.outcome.n for block in blocks):
             yield blocks, key
 
@@ -70,8 +71,10 @@ def _tables(scene: Scene, averaged: list[Averaged]) -> Iterator[Figure]:
 def _overview(scene: Scene, averaged: list[Averaged]) -> _Parts:
     answers = [group.answer for group in scene.view.groups if group.answer]
     if any(answer.outcome.n for answer in answers):
-        compared = [findings_table(scene, [each], "primary-groups") for each in scene.view.between]
-        yield "primary", "The primary outcome", [*primary_figures(scene, answers), *compared]
+        figures = list(primary_figures(scene, answers))
+        for family in scene.view.between:
+            figures += findings_tables(scene, [family], "primary-groups")
+        yield "primary", "The primary outcome", figures
         yield "checks", "How far it holds", check_figures(scene, answers)
     yield "levels", f"Every {scene.view.sample.data.protocol.compare}", _plots(scene)
 
@@ -97,8 +100,8 @@ def _workload(scene: Scene, averaged: list[Averaged]) -> _Parts:
 
 
 def _people(scene: Scene, averaged: list[Averaged]) -> _Parts:
-    yield "scores", "The participants", [composition(scene), *_plots(scene)]
     yield "correlations", "Correlations", correlation_figures(scene)
+    yield "scores", "The participants", [composition(scene), *_plots(scene)]
 
 
 _PARTS: dict[str, Callable[[Scene, list[Averaged]], _Parts]] = {
