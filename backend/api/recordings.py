@@ -1,6 +1,8 @@
 """Runs, their quality, and what staff decide about them."""
 
+from functools import cached_property
 from typing import Any
+from uuid import UUID
 
 from django.http import FileResponse
 from drf_spectacular.types import OpenApiTypes
@@ -10,7 +12,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from backend.access.routes import route
-from backend.access.rules import Permission, may, visible
+from backend.access.rules import Permission, visible
 from backend.api.base import ApiView, ListView
 from backend.api.fields import RowField
 from backend.models import Recording, RecordingFile, RunDecision, Session, SiteSetup, Study
@@ -52,9 +54,14 @@ class RecordingSerializer(serializers.ModelSerializer):
         ]
 
     def get_summary(self, recording: Recording) -> str:
-        user = self.context["view"].user
-        private = bool(recording.problem) and may(user, IDENTIFYING, recording)
-        return recording.summary if private else recording.public_summary
+        told = recording.problem and recording.pk in self._problems_told
+        return recording.summary if told else recording.public_summary
+
+    @cached_property
+    def _problems_told(self) -> set[UUID]:
+        """A problem can name files."""
+        rows = visible(self.context["view"].user, Recording, IDENTIFYING).exclude(problem="")
+        return set(rows.values_list("pk", flat=True))
 
 
 class RecordingFileSerializer(serializers.ModelSerializer):

@@ -13,9 +13,11 @@ from django.utils import timezone
 from backend.analysis.scheduling import settle
 from backend.audit import audit
 from backend.consent.records import require_consent
+from backend.jobs.queueing import cancel_jobs
 from backend.live import announce
 from backend.models import Recording, RecordingFile, RunDecision, Session, StoredFile, User
 from backend.participants.sessions import date_session
+from backend.recordings.checks import checks_of
 from backend.recordings.duplicates import already_uploaded, holds_signal, refuse_duplicate
 from backend.recordings.inputs import limits
 from backend.recordings.locking import lock_sites
@@ -102,6 +104,7 @@ def _file(
     recording = parts[0] if parts else _new_recording(actor, session, name, run)
     for part in parts[1:]:  # later pieces of a split file pass for runs until the first comes
         part.files.update(recording=recording)
+        cancel_jobs(checks_of(part))
         drop_reports(part)
         part.delete()
     signal = stored.sha256 if holds_signal(name, stored.size) else ""

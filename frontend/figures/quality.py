@@ -137,7 +137,6 @@ def _trial_counts(report: Report) -> Figure:
             each["label"],
             each["found"],
             each["kept"],
-            each["found"] - each["kept"],
             "; ".join(f"{n}: {DROP_REASONS[why]}" for why, n in each["dropped"].items()),
         ]
         for each in counts
@@ -149,7 +148,7 @@ def _trial_counts(report: Report) -> Figure:
         "Trials by class",
         f"{kept} of {found} trials are kept." if found else "No marker begins a trial.",
         counted(found, "trial"),
-        Table(["Class", "Found", "Kept", "Dropped", "Why"], rows),
+        Table(["Class", "Found", "Kept", "Dropped"], rows),
         note=f"Markers with no meaning here: {listed(unmapped)}." if unmapped else "",
         simulated=report["simulated"],
     )

@@ -3,6 +3,7 @@
 from functools import cache
 
 from backend.models import Session
+from backend.recordings.decisions import decide
 from backend.recordings.intake import receive_file
 from backend.uploads.headers import Announcement
 from backend.uploads.transfer import begin_upload, continue_upload
@@ -44,6 +45,7 @@ def quick_protocol(*, decoding=False, lowpass_hz=35):
 
 def add(cast):
     recording = receive_file(cast.staff, cast.session, "Private run-1.xdf", run_file())
+    decide(cast.staff, recording, "renumber", "Private reason", run=1)
     run_jobs()
     receive_file(cast.staff, cast.session, "Private run-2.eeg", b"Private samples")
     half = Announcement("Private half.xdf", 100)

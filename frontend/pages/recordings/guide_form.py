@@ -82,7 +82,7 @@ class GuideForm(forms.Form):
         return tuple(each["name"] or None if each["kind"] == "eeg" else None for each in channels)
 
     def _add_channel(self, position: int, name: str | None) -> forms.BoundField:
-        look = {"aria-label": f"Name of channel {position}", "placeholder": "Not EEG", "size": 8}
+        look = {"aria-label": f"Name of channel {position}", "placeholder": "Not EEG"}
         self.fields[f"channel_{position}"] = forms.CharField(
             required=False, max_length=200, initial=name, widget=forms.TextInput(look)
         )
@@ -94,7 +94,7 @@ class GuideForm(forms.Form):
         choices = [(each.id, f"{each.id}: {each.label or each.id}") for each in classes]
         ids = {each.id.casefold(): each.id for each in classes}
         self.fields[f"class_{row}"] = forms.ChoiceField(
-            choices=[("", "As the protocol says"), *choices],
+            choices=[("", "Not mapped"), *choices],
             required=False,
             initial=ids.get(markers.get(marker, "").casefold()),
             widget=forms.Select({"aria-label": f"Class of marker {marker}"}),

@@ -7,13 +7,14 @@ const WIDEST = 4000; // points that the API gives
 const KEYS = { ArrowLeft: "earlier", ArrowRight: "later", ArrowUp: "taller", ArrowDown: "flatter", "+": "in", "=": "in", "-": "out" };
 
 class SignalViewer extends HTMLElement {
-  view = { start: 0, span: 10, gain: 1 };
+  view = { start: 0, span: 10, gain: 1, level: true };
 
   connectedCallback() {
     [this.canvas, this.slider, this.signal, this.status] = ["canvas", "[type=range]", "[data-signal]", "[role=status]"]
       .map((part) => this.querySelector(part));
     this.onclick = ({ target }) => this.step(target.dataset.step);
     this.signal.onchange = () => this.look({});
+    this.querySelector("[data-level]").onchange = ({ target }) => this.look({ level: target.checked });
     this.slider.oninput = () => this.look({ start: this.slider.valueAsNumber });
     this.canvas.onkeydown = (event) => {
       if (!KEYS[event.key] || event.ctrlKey || event.metaKey || event.altKey) return;
@@ -102,7 +103,7 @@ class SignalViewer extends HTMLElement {
     if (!this.traces) return;
     const { start, span, gain } = this.view;
     const { duration_s: duration, scale_uv: scale, signal, cues, rejected } = this.traces;
-    paint(this.canvas, this.traces, this.view);
+    paint(this.canvas, this.traces, { ...this.view, level: this.view.level && signal === "raw" });
     Object.assign(this.slider, { max: duration - span, value: start });
     this.status.textContent = `${signal === "raw" ? "Raw" : "Cleaned"}, ${start.toFixed(1)} to ${(start + span).toFixed(1)} s `
       + `of ${duration.toFixed(0)} s. Rows are ${Number((scale / gain).toPrecision(2))} µV apart. `

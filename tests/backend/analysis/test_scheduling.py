@@ -7,7 +7,7 @@ from backend.analysis import jobs
 from backend.analysis.results import load_arrays, load_document
 from backend.jobs.running import run_job
 from backend.models import Job, Result, StoredFile
-from backend.participants.withdrawal import withdraw
+from backend.participants.withdrawal import erase, withdraw
 from backend.recordings.decisions import decide
 from backend.recordings.intake import receive_file
 from backend.studies.protocols import change_protocol
@@ -99,7 +99,7 @@ def test_new_parameters_take_results_away_at_once_and_old_ones_bring_them_back(l
     assert (result_of(lab.session), Result.objects.count()) == (first, 2)
 
 
-def test_a_result_is_served_whole_and_tested_by_permutation(lab):
+def test_a_result_is_served_tested_by_permutation_and_erased_with_its_tests(lab):
     change_protocol(lab.pi, lab.study, quick_protocol(decoding=True))
     recording, staff = take(lab, run_file(trials=20)), client_of(lab.staff)
     result = result_of(lab.session)
@@ -118,3 +118,5 @@ def test_a_result_is_served_whole_and_tested_by_permutation(lab):
     assert test["outcome"]["nested"]["p"] == 1 / 20  # no shuffle matches so strong an effect
     decide(lab.staff, recording, "exclude_run", "Slipped")
     assert staff.post(url, body, JSON).json()["code"] == "result-superseded"
+    erase(lab.pi, lab.participant)
+    assert not StoredFile.objects.exists()

@@ -17,7 +17,6 @@ from tests.uploading import api, colleague, queued, result_of, send, take
 from tests.workers.reading import other_formats
 from workers.issues import Refusal
 from workers.pipeline.inputs import RunInput
-from workers.reading.filenames import group_files
 
 
 def test_the_web_process_only_stores_and_a_worker_does_the_rest(lab):
@@ -184,5 +183,18 @@ def test_every_damaged_and_foreign_file_is_read_or_refused_with_its_cause(lab):
         found[recording.name] = (recording.state, recording.problem_code)
         for page in ("recording", "recording-signal", "setup-guide"):
             assert client.get(reverse(page, args=[recording.pk])).status_code == 200
-    assert len(found) == len(group_files(path.name for path in paths))
-    assert found == {}
+    assert found == {
+        "empty-eeg.xdf": ("unusable", "empty-eeg"),
+        "header-only.xdf": ("unusable", "empty-eeg"),
+        "rate-51-declared-125.xdf": ("unusable", "rate-mismatch"),
+        "truncated.xdf": ("unusable", "no-markers"),
+        "zero-bytes.xdf": ("unusable", "empty-file"),
+        "clock_resets.xdf": ("unusable", "rate-mismatch"),
+        "empty_streams.xdf": ("unusable", "no-eeg"),
+        "minimal.xdf": ("unusable", "too-short"),
+        "twochannel_string_marker.xdf": ("unusable", "too-short"),
+        # Read whole, but not motor imagery: their markers have yet to be mapped.
+        "test.vhdr": ("needs_setup", "no-trials"),
+        "eeglab_data.set": ("needs_setup", "no-trials"),
+        "unity_gtec.xdf": ("needs_setup", "no-trials"),
+    }
