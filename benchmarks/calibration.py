@@ -14,30 +14,24 @@ from collections.abc import Iterable
 import numpy as np
 from scipy.stats import chisquare
 
+from benchmarks.sessions import PROTOCOL, clean_runs
 from workers.decoding.arrays import Floats
 from workers.decoding.fbcsp import decode_session
 from workers.decoding.permutation import permutation_test
 from workers.decoding.replay import replay_session
 from workers.outputs import no_progress
-from workers.preprocessing.cleaning import clean_session
-from workers.preprocessing.screening import screen_run
 from workers.preprocessing.session import CleanSession
 from workers.protocols.decoding import Fbcsp, OnlineReplay
-from workers.protocols.files import load_protocol
-from workers.reading.setup import Setup
-from workers.simulation.run import simulate
 from workers.simulation.scenario import Scenario
 from workers.spectral.ersp import map_ersp
 
-PROTOCOL = load_protocol("third-arm")
 SEARCH = Fbcsp(contrasts=("LH-RH", "RH-RS"), repeats=2, across_runs=False)
 N_PERMUTATIONS = 19  # p is then one of 0.05, 0.10, ... 1
 
 
 def null_session(seed: int, trials_per_class: int = 20) -> CleanSession:
-    runs = []
-    for number in (1, 2):
-        scenario = Scenario(
+    return clean_runs(
+        Scenario(
             seed=2 * seed + number,
             person=seed,
             effects=(),
@@ -45,8 +39,8 @@ def null_session(seed: int, trials_per_class: int = 20) -> CleanSession:
             trials_per_class=trials_per_class,
             sfreq=125,
         )
-        runs.append(screen_run(simulate(scenario).recording(), PROTOCOL, Setup(), number, {}, ()))
-    return clean_session(runs, PROTOCOL).session
+        for number in (1, 2)
+    )
 
 
 def measure(session: CleanSession, search: Fbcsp = SEARCH) -> dict[str, float]:
