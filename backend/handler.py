@@ -22,10 +22,6 @@ _PIECE_BYTES = 2**18
 logger = logging.getLogger(__name__)
 
 
-class _TooLarge(Exception):
-    pass
-
-
 class Handler(ASGIHandler):
     """Runs middleware and view in one hop to a thread, where Django takes one for each layer.
 
@@ -52,15 +48,12 @@ class Handler(ASGIHandler):
             nonlocal received
             message = await receive()
             received += len(message.get("body", b""))
-            if received > limit:
-                raise _TooLarge
-            return message
+            return message if received <= limit else {"type": "http.disconnect"}
 
-        try:
-            if kind != UPLOAD.encode() and int(headers.get(b"content-length", 0)) > limit:
-                raise _TooLarge
+        announced = 0 if kind == UPLOAD.encode() else int(headers.get(b"content-length", 0))
+        if announced <= limit:
             await super().handle(scope, receive_within_limit, send)
-        except _TooLarge:
+        if max(announced, received) > limit:
             message = f"The request is over the limit of {limit // 2**20} MB. Send less at a time."
             refusal = plain_error(ASGIRequest(scope, io.BytesIO()), 413, "too-large", message)
             await self.send_response(refusal, send)

@@ -2,7 +2,7 @@
 
 import pytest
 from django.core.cache import cache
-from django.db.backends.sqlite3.operations import DatabaseOperations
+from django.db.backends.sqlite3.base import DatabaseWrapper
 
 
 @pytest.fixture(autouse=True, scope="session")
@@ -11,13 +11,13 @@ def _let_teardown_empty_the_audit_log():
 
     The trigger comes back with the post_migrate signal that follows the flush.
     """
-    sql_flush = DatabaseOperations.sql_flush
+    sql_flush = DatabaseWrapper.ops_class.sql_flush
 
     def without_trigger(*arguments, **options):
         return ["DROP TRIGGER IF EXISTS audit_no_delete", *sql_flush(*arguments, **options)]
 
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(DatabaseOperations, "sql_flush", without_trigger)
+        patch.setattr(DatabaseWrapper.ops_class, "sql_flush", without_trigger)
         yield
 
 
