@@ -408,6 +408,7 @@ class Migration(migrations.Migration):
                 ('frame', models.TextField()),
                 ('n_participants', models.PositiveIntegerField()),
                 ('answer', models.TextField()),
+                ('simulated', models.BooleanField(default=False)),
                 ('versions', models.JSONField()),
                 ('created_by', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to=settings.AUTH_USER_MODEL)),
                 ('protocol_version', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='snapshots', to='backend.protocolversion')),
