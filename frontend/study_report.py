@@ -60,11 +60,12 @@ def _write(build: Build) -> Built:
     summary = [answer.sentence, answer.method, *changes, *views[0].notices]
     summary += [] if build.snapshot else [REPEATED_LOOKS]
     paragraphs = [describe_design(sample), *methods.paragraphs, describe_statistics(answer, views)]
+    sections = _merged(each for view in views for each in cohort_sections(view, [averages]))
     parts: list[Part] = [
         Prose("summary", "The answer", summary),
         _flow(sample, answer),
-        *_merged(section for view in views for section in cohort_sections(view, [averages])),
         Prose("methods", "Methods", paragraphs),
+        *sorted(sections, key=lambda section: section.id.endswith("-tests")),  # as an appendix
         _versions(build, sample, methods),
     ]
     path = build.folder / "export"
@@ -100,16 +101,16 @@ def _merged(sections: Iterable[Section]) -> list[Section]:
 
 def _flow(sample: Sample, answer: Answer) -> Section:
     steps, fates = participant_flow(sample, answer), session_flow(sample)
-    enrolled, planned = count(steps[0].n, "participant"), count(sum(fates["Planned"]), "session")
-    rows = [
-        [each.label, None if each.loss else each.n, each.n if each.loss else None] for each in steps
-    ]
+    enrolled, planned = (
+        count(steps["Enrolled"], "participant"),
+        count(sum(fates["Planned"]), "session"),
+    )
     people = Figure(
         id="flow-participants",
         title="Participants",
-        reading=f"The primary test has {steps[-1].n:,} of the {enrolled} enrolled.",
+        reading=f"The primary test has {answer.finding.n:,} of the {enrolled} enrolled.",
         n=enrolled,
-        table=Table(["Step", "Participants", "Left out"], rows),
+        table=Table(["Step", "Participants"], list(steps.items())),
         simulated=sample.simulated,
     )
     conditions = [each.label or each.id for each in sample.data.protocol.conditions]

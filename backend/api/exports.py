@@ -36,7 +36,13 @@ class SnapshotSerializer(serializers.ModelSerializer):
 
     class Meta:
         model = Snapshot
-        read_only_fields = ["study", "protocol_version", "format_version", "n_participants"]
+        read_only_fields = [
+            "study",
+            "protocol_version",
+            "format_version",
+            "n_participants",
+            "simulated",
+        ]
         fields = [
             "id",
             "created_at",

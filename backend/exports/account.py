@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 
 from backend.analysis.results import load_document
 from backend.cohorts.answer import Answer
@@ -34,27 +33,19 @@ _SESSION_FATES = {
 }
 
 
-@dataclass(frozen=True)
-class FlowStep:
-    label: str
-    n: int
-    loss: bool = False  # whether it is taken from the step above, to give the step below
-
-
-def participant_flow(sample: Sample, answer: Answer) -> list[FlowStep]:
-    counts, tested = sample.counts, answer.finding.n
-    # A score, unlike a measure, can be the primary outcome of someone with no analysed session.
-    with_value = answer.outcome.n
+def participant_flow(sample: Sample, answer: Answer) -> dict[str, int]:
+    """Counts, with the losses between them as negative numbers."""
+    counts, with_value, tested = sample.counts, answer.outcome.n, answer.finding.n
     levels = " and ".join(level.label for level in answer.outcome.levels)
-    return [
-        FlowStep("Enrolled", counts.participants + counts.withdrawn),
-        FlowStep("Withdrew or were erased", counts.withdrawn, loss=True),
-        FlowStep("Taking part", counts.participants),
-        FlowStep("No value of the primary outcome", counts.participants - with_value, loss=True),
-        FlowStep("With the primary outcome", with_value),
-        FlowStep(f"Only one of {levels}", with_value - tested, loss=True),
-        FlowStep("In the primary test", tested),
-    ]
+    return {
+        "Enrolled": counts.participants + counts.withdrawn,
+        "Less those who withdrew or were erased": -counts.withdrawn,
+        "Taking part": counts.participants,
+        "Less those with no value of the primary outcome": with_value - counts.participants,
+        "With the primary outcome": with_value,
+        f"Less those with only one of {levels}": tested - with_value,
+        "In the primary test": tested,
+    }
 
 
 def session_flow(sample: Sample) -> dict[str, list[int]]:
@@ -129,6 +120,7 @@ def describe_statistics(answer: Answer, views: Sequence[View]) -> str:
     if made:
         sentences.append(
             f"All else is exploratory: {listed(TEST_NAMES[each.test] for each in made)} tests, "
-            "with Bonferroni's correction among the tests of one kind in one table."
+            "with Bonferroni's correction among the tests of one kind in one table, unless its "
+            "note says otherwise."
         )
     return " ".join(sentences)

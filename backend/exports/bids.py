@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import cache, partial
 from typing import Any
+from uuid import UUID
 
 from backend.cohorts.choice import Choice
 from backend.cohorts.data import CohortData, Person, SessionEntry
@@ -81,8 +82,7 @@ def _write(build: Build) -> Built:
             dataset.add_sheet(f"phenotype/{name}", sheet)
         note = _left_out(build, shared.runs_missed)
         label = ["SIMULATED DATA: see the column simulated."] if dataset.simulated else []
-        # Not the snapshot's notices: the answer in them is also of people who do not share.
-        dataset.describe(build.study.name, [*label, build.origin()[0], *_README, note])
+        dataset.describe(build.study.name, [*label, *build.origin(), *_README, note])
     return Built(path, len(shared.participants.rows), dataset.simulated, note)
 
 
@@ -156,7 +156,9 @@ class _Shared:
 def _open(runs: list[UsedRun]) -> Iterator[RunInput]:
     """One at a time. A run that was moved since may be of someone who does not share."""
     for run in runs:
-        same = Recording.objects.filter(pk=run.recording, session=run.session, sha256=run.sha256)
+        same = Recording.objects.filter(
+            pk=run.recording, session=UUID(run.session), sha256=run.sha256
+        )
         version = run.setup_version
         with opened_runs(same) as opened:
             for each in opened:

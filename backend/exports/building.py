@@ -14,9 +14,9 @@ from backend.cohorts.loading import load_sites
 from backend.exports.details import BATCH, Details, read_details
 from backend.exports.requests import eligible, nobody_to_export
 from backend.exports.snapshots import (
+    describe_change,
     frozen_details,
     load_snapshot,
-    snapshot_notices,
     standing_results,
 )
 from backend.jobs.running import JobRun
@@ -64,7 +64,8 @@ class Build:
         if self.snapshot is None:
             return [f"The study as it stood on {timezone.now():%Y-%m-%d at %H:%M} UTC."]
         frozen = f"frozen on {self.snapshot.created_at:%Y-%m-%d at %H:%M} UTC"
-        return [f"The snapshot “{self.snapshot}”, {frozen}.", *snapshot_notices(self.snapshot)]
+        change = describe_change(self.snapshot)
+        return [f"The snapshot “{self.snapshot}”, {frozen}.", *([change] if change else [])]
 
     def eligible(self) -> set[str]:
         return set(map(str, eligible(self.study, self._export.kind).values_list("pk", flat=True)))

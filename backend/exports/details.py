@@ -69,7 +69,8 @@ def _add_forms(details: dict[str, Details]) -> None:
     answers: dict[object, Answers] = defaultdict(dict)
     closed = Answer.objects.filter(response__in=submitted, free_text=False)
     for response_id, item, value in closed.values_list("response", "item", "value"):
-        answers[response_id][item] = value
+        if value is not None:
+            answers[response_id][item] = value
     scores: dict[object, dict[str, float | str | None]] = defaultdict(dict)
     rows = Score.objects.filter(response__in=submitted)
     for response_id, name, value, category in rows.values_list(

@@ -108,7 +108,7 @@ def delete_export(actor: User, export: Export) -> None:
 
 
 def _audited(export: Export) -> dict[str, str | None]:
-    return {"kind": str(export.kind), "snapshot": export.snapshot_id and str(export.snapshot_id)}
+    return {"kind": str(export.kind), "snapshot": str(export.snapshot_id or "") or None}
 
 
 def _file_name(export: Export) -> str:

@@ -3,6 +3,7 @@
 from collections.abc import Collection
 from dataclasses import replace
 from importlib import metadata
+from uuid import UUID
 
 from django.db import transaction
 from django.db.models import Count, Q, QuerySet
@@ -64,9 +65,11 @@ def freeze(actor: User, study: Study, name: str) -> Snapshot:
             )
             for position, share in enumerate(batch, start)
         )
-        snapshot.results.add(*(s.result for share in batch for s in share.sessions if s.result))
-    snapshot.answer = _answer_of(snapshot)
-    snapshot.save(update_fields=["answer"])
+    results = {UUID(session.result) for session in data.sessions if session.result}
+    theirs = Result.objects.filter(session__participant__site__study=study)
+    snapshot.results.set(result for result in theirs.only("pk") if result.pk in results)
+    snapshot.answer, snapshot.simulated = _answer_of(snapshot)
+    snapshot.save(update_fields=["answer", "simulated"])
     audit(actor, "snapshot.frozen", snapshot, n_participants=len(shares))
     announce(study, "exports")
     return snapshot
@@ -96,7 +99,8 @@ def standing_results(snapshot: Snapshot) -> QuerySet[Result]:
 
 
 def frozen_details(snapshot: Snapshot, people: Collection[str]) -> dict[str, Details]:
-    rows = snapshot.members.filter(participant__in=people).values_list("participant", "details")
+    members = snapshot.members.filter(participant__in=list(map(UUID, people)))
+    rows = members.values_list("participant", "details")
     return {str(who): DETAILS.validate_json(text) for who, text in rows}
 
 
@@ -122,23 +126,26 @@ def describe_departures(snapshot: Snapshot) -> str:
     return f"Of its {everyone}, {' and '.join(parts)} after it was frozen." if parts else ""
 
 
-def snapshot_notices(snapshot: Snapshot) -> list[str]:
-    """Each reason why its numbers may no longer be those that it was frozen with."""
-    notices = []
-    lost = _frame_of(snapshot).n_results - standing_results(snapshot).count()
+def describe_change(snapshot: Snapshot) -> str:
+    """Why its numbers may no longer be those that it was frozen with. Empty while they are."""
     if departed := describe_departures(snapshot):
-        notices.append(f"This snapshot has changed. {departed} Their data is left out.")
-    elif lost:
-        notices.append(
+        return f"This snapshot has changed. {departed} Their data is left out."
+    if lost := _frame_of(snapshot).n_results - standing_results(snapshot).count():
+        return (
             f"This snapshot has changed. It has lost {count(lost, 'result')}, made from runs that "
             "were later moved to another session."
         )
-    elif snapshot.versions != statistics_versions() and _answer_of(snapshot) != snapshot.answer:
-        notices.append(
+    if snapshot.versions != statistics_versions() and _answer_of(snapshot)[0] != snapshot.answer:
+        return (
             "The data is as it was frozen, but the software now installed words or computes the "
             f"answer differently from Rolandic {snapshot.versions['rolandic']}."
         )
-    return [*notices, f"When it was frozen, its answer was: {snapshot.answer}"] if notices else []
+    return ""
+
+
+def snapshot_notices(snapshot: Snapshot) -> list[str]:
+    change = describe_change(snapshot)
+    return [change, f"When it was frozen, its answer was: {snapshot.answer}"] if change else []
 
 
 def _frame_of(snapshot: Snapshot) -> Frame:
@@ -151,7 +158,8 @@ def _frame_of(snapshot: Snapshot) -> Frame:
     return FRAME.validate_json(snapshot.frame)
 
 
-def _answer_of(snapshot: Snapshot) -> str:
-    answer = compute_view(load_snapshot(snapshot, _OVERVIEW), _OVERVIEW).answer
-    assert answer is not None
-    return answer.sentence
+def _answer_of(snapshot: Snapshot) -> tuple[str, bool]:
+    """The sentence, and whether it is of simulated data."""
+    view = compute_view(load_snapshot(snapshot, _OVERVIEW), _OVERVIEW)
+    assert view.answer is not None
+    return view.answer.sentence, view.sample.simulated

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 from functools import cache, partial
 from pathlib import Path
+from uuid import UUID
 
 from backend.cohorts.answer import answer_for
 from backend.cohorts.choice import Choice
@@ -122,7 +123,7 @@ class _Tidy:
             table = "measures" if status == "counted" else "measures_left_out"
             add = self._adder(table, person, simulated)
             for cells in (
-                Measure.objects.filter(result=session.result).order_by("pk").values(*_CELLS)
+                Measure.objects.filter(result=UUID(session.result)).order_by("pk").values(*_CELLS)
             ):
                 add(condition=session.condition, **{**cells, "run": cells["run"] or None})
 

@@ -26,6 +26,7 @@ class Snapshot(Record):
     # As they were when it was frozen.
     n_participants = models.PositiveIntegerField()
     answer = models.TextField()
+    simulated = models.BooleanField(default=False)
     versions = models.JSONField()  # of Rolandic and of the libraries behind its statistics
 
     class Meta:

@@ -35,7 +35,7 @@ class ExportForm(forms.Form):
         label="Format", choices=Export.Kind, initial=Export.Kind.REPORT, widget=forms.RadioSelect
     )
     snapshot = forms.ModelChoiceField(
-        Snapshot.objects.none(), label="Of", required=False, empty_label="The study as it is now"
+        Snapshot.objects.none(), required=False, empty_label="The study as it is now"
     )
 
     def __init__(self, *data: Any, study: Study, **options: Any) -> None:

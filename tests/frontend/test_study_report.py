@@ -50,8 +50,8 @@ def test_the_report_has_the_dashboards_figures_and_accounts_for_everyone(lab):
         shown = {name: figure["csv"] for name, figure in figures_in(page).items()}
         assert shown
         assert shown == {name: figures[name]["csv"] for name in shown}
-    flow = [row.split(",")[1:3] for row in figures["flow-participants"]["csv"].splitlines()[1:]]
-    assert [int("".join(cells)) for cells in flow] == [10, 1, 9, 1, 8, 2, 6]
+    flow = [row.split(",")[1] for row in figures["flow-participants"]["csv"].splitlines()[1:]]
+    assert list(map(int, flow)) == [10, -1, 9, -1, 8, -2, 6]
     assert "The results hold 14 of the 18 sessions planned." in report
     assert "Simulated EEG from 14 runs in 14 sessions, sampled at 125 Hz on 8 channels" in report
     assert "Private" not in without_scripts(report)

@@ -65,6 +65,8 @@ def describe_study_methods(protocol: Protocol, documents: Iterable[Document]) ->
 
 def _count(tally: _Tally, protocol: Protocol, document: Document) -> None:
     runs, done = [run for run in document["runs"] if run["used"]], document["preprocessing"]
+    tasks = {task.id for task in protocol.classes if task.role == "task"}
+    trials = [count for task, count in document["trials"].items() if task in tasks]
     tally.sessions += 1
     tally.simulated += document["simulated"]
     given = {
@@ -76,8 +78,8 @@ def _count(tally: _Tally, protocol: Protocol, document: Document) -> None:
         "bad": [len(document["bad_channels"])],
         "interpolated": [len(done["interpolated"])],
         "averaged": [done["reference"] == "average"],
-        "found": [count["found"] for count in document["trials"].values()],
-        "kept": [count["kept"] for count in document["trials"].values()],
+        "found": [count["found"] for count in trials],
+        "kept": [count["kept"] for count in trials],
         "repaired": [round(100 * done["asr"]["repaired_share"], 1)] if "asr" in done else [],
         "removed": [len(done["ica"]["removed"])] if "ica" in done else [],
     }
@@ -136,12 +138,12 @@ def _cleaning(tally: _Tally, protocol: Protocol) -> list[str]:
         )
     if any(numbers["bad"]):
         sentences.append(
-            f"Sessions had {tally.usual('bad')} bad channels; {sum(numbers['interpolated']):g} of "
-            f"the {sum(numbers['bad']):g} in all were interpolated by spherical splines."
+            f"Sessions had {tally.usual('bad')} bad channels. Spherical splines replaced "
+            f"{sum(numbers['interpolated']):,} of the {sum(numbers['bad']):,} in all."
         )
     else:
         sentences.append("No channel was bad.")
     averaged = int(sum(numbers["averaged"]))
     reference = f"common average{tally.share(averaged)}" if averaged else "recording's own"
-    kept = f"Of {int(sum(numbers['found'])):,} trials, {int(sum(numbers['kept'])):,} were kept."
+    kept = f"Of {sum(numbers['found']):,} task trials, {sum(numbers['kept']):,} were kept."
     return [*sentences, f"The reference was the {reference}.", kept]
