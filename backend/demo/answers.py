@@ -30,7 +30,7 @@ def simulate_answers(instrument: Instrument, person: int, occasion: str) -> Answ
             answers[item.id] = rng.randint(*_USUAL.get(item.id, (int(scale.min), int(scale.max))))
         elif scale.kind == "text":
             answers[item.id] = "Simulated."
-        elif any(option.value for option in scale.options):
+        elif any(option.value or option.ticks for option in scale.options):
             answers[item.id] = near(leaning, [option.id for option in scale.options])
         else:
             answers[item.id] = rng.choice(scale.options[:2]).id

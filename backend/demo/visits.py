@@ -73,6 +73,8 @@ def _hold_visit(demo: Demo, session: Session, number: int) -> None:
     ]
     first_day = _first_day(demo, number)
     with transaction.atomic():
+        if not Session.objects.filter(pk=session.pk, held_on=None).exists():
+            raise Refusal("already-held", "Someone has recorded this session meanwhile.")
         record_consent(
             demo.pi, participant, version, "en", shares_data=number % 4 != 3, signed_on=first_day
         )

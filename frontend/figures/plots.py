@@ -90,6 +90,8 @@ def panels(
     """
     traces, shapes, titles = [], [], []
     named: set[str] = set()
+    if shared:  # given a range for one axis, Plotly would leave the other, matched one at -1 to 4
+        x, y = (each if "range" in each else {"autorange": True, **each} for each in (x, y))
     for number, part in enumerate(parts, 1):
         suffix = str(number) if number > 1 else ""
         x_id, y_id = f"x{suffix}", f"y{suffix}"
