@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from backend.cohorts.comparisons import Family, Row
+from backend.cohorts.comparisons import Family, Row, corrected
 from backend.cohorts.data import NONE
 from backend.cohorts.outcomes import Outcome, primary_outcome
 from backend.cohorts.phrases import capitalised, count, effect_numbers, in_sentence, with_unit
@@ -147,7 +147,7 @@ def _order(outcome: Outcome, level_came_later: Mask, comparison: str) -> Family:
         Row("With order taken out", comparison, found.adjusted),
     ]
     note = "Compares those who had the two conditions in one order with those who had the other."
-    return Family("order", "Tests of order", rows, outcome.difference_unit, note)
+    return Family("order", "Tests of order", corrected(rows), outcome.difference_unit, note)
 
 
 def _sample_size(level: Values, reference: Values, finding: Finding) -> SampleSize | None:

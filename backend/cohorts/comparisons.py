@@ -68,10 +68,11 @@ def pairs_of_levels(outcome: Outcome, part: int, primary: PrimaryOutcome) -> lis
     levels, (name, table) = outcome.levels, list(_tables(outcome))[part]
     if len(levels) < 3:
         return []
-    pairs = [(j, i) for i, j in combinations(range(len(levels)), 2)]
+    reached = np.flatnonzero(~np.isnan(table).all(axis=0)).tolist()
+    pairs = [(j, i) for i, j in combinations(reached, 2)]
     if len(levels) > _ALL_PAIRS_UP_TO:
         reference = (main_pair(outcome, primary) or (0, 0))[1]
-        pairs = [(j, reference) for j in range(len(levels)) if j != reference]
+        pairs = [(j, reference) for j in reached if j != reference]
     paired = [
         Row(name, _minus(levels[a], levels[b]), outcome.test(table[:, a], table[:, b]))
         for a, b in pairs
@@ -79,7 +80,7 @@ def pairs_of_levels(outcome: Outcome, part: int, primary: PrimaryOutcome) -> lis
     title, unit = f"{outcome.label}: pairs of {outcome.across}s", outcome.difference_unit
     families = [Family(f"{outcome.key}-pairs", title, corrected(paired), unit)]
     if outcome.across != "run":
-        rows = _dunn(name, [level.label for level in levels], table)
+        rows = _dunn(name, [levels[i].label for i in reached], table[:, reached])
         families.append(
             Family(f"{outcome.key}-dunn", f"{title}, Dunn's test", rows, unit, _AS_GROUPS)
         )

@@ -10,12 +10,21 @@ from backend.access.rules import sees_every_site, visible
 from backend.cohorts.choice import Choice
 from backend.cohorts.data import NONE, CohortData, Person, Pool, Series, SessionEntry, SiteEntry
 from backend.cohorts.loading_scores import as_text, load_responses, load_scores
-from backend.cohorts.needs import measures_needed, needs_numeric_scores
+from backend.cohorts.needs import measures_needed, needs_numeric_scores, task_switch
 from backend.consent.records import HAS_CONSENT
 from backend.models import Erasure, Measure, Participant, Session, Site, Study, User
 from backend.participants.sessions import COUNTED
 from workers.measures import MEASURES
 from workers.pipeline.keys import parameters_key
+
+_EMPTY_CELL: dict[str, Any] = {
+    "contrast": "",
+    "task": "",
+    "channel": "",
+    "band": "",
+    "method": "",
+    "run": 0,
+}
 
 
 def load_cohort(user: User, study: Study, choice: Choice | None = None) -> CohortData:
@@ -48,6 +57,7 @@ def load_sites(
 
     measures = _measures_present(study, theirs)
     wanted = measures if choice is None else measures_needed(protocol, measures, choice)
+    task = task_switch(protocol, choice).chosen if choice else ""
     numeric = choice is None or needs_numeric_scores(protocol, choice)
     gone = Counter(Erasure.objects.filter(site__in=sites).values_list("site", flat=True))
     left = Participant.objects.filter(site__in=sites).exclude(withdrawn_at=None).order_by()
@@ -66,7 +76,7 @@ def load_sites(
         sessions=sessions,
         pools=pools,
         measures=measures,
-        series=load_series(theirs.values("result"), wanted, result_at),
+        series=load_series(theirs.values("result"), wanted, result_at, task),
         scores=load_scores(study, active, responses, numeric),
     )
 
@@ -134,17 +144,24 @@ def _measures_present(study: Study, sessions: QuerySet[Session]) -> list[str]:
 
 
 def load_series(
-    results: QuerySet[Any, Any], measures: Collection[str], result_at: dict[str, int]
+    results: QuerySet[Any, Any],
+    measures: Collection[str],
+    result_at: dict[str, int],
+    task: str = "",
 ) -> list[Series]:
     """In the pipeline's order, which is the protocol's. `result_at` is keyed by `as_text`."""
     rows = Measure.objects.filter(result__in=results, measure__in=measures)
-    cell = ("measure", "contrast", "task", "channel", "band", "method", "run")
-    found: dict[tuple, list[tuple[int, float, int]]] = defaultdict(list)
-    for row in rows.values_list(*cell, as_text("result"), "value", "pk"):
-        if row[7] in result_at:
-            found[row[:7]].append((result_at[row[7]], row[8], row[9]))
+    if task:
+        rows = rows.filter(task__in=("", task))
+    # Reading a column costs as much when it is empty, and most measures fill only one or two.
+    filled = {each for name in measures if name in MEASURES for each in MEASURES[name].dimensions}
+    columns = ["measure", *sorted(filled)]
+    found: dict[tuple, dict[int, tuple]] = defaultdict(dict)
+    for row in rows.values_list("pk", "value", as_text("result"), *columns):
+        if row[2] in result_at:
+            found[row[3:]][result_at[row[2]]] = row
     series = []
-    for key, cells in found.items():
-        at, values, pks = zip(*sorted(cells), strict=True)
-        series.append((min(pks), Series(*key, sessions=list(at), values=list(values))))
-    return [each for _, each in sorted(series, key=lambda pair: pair[0])]
+    for key, cells in sorted(found.items(), key=lambda item: min(item[1].values())):
+        at, cell = sorted(cells), _EMPTY_CELL | dict(zip(columns, key, strict=True))
+        series.append(Series(**cell, sessions=at, values=[cells[i][1] for i in at]))
+    return series

@@ -58,14 +58,18 @@ def load_scores(
     }
     names = {name for _, _, name in blanks}
     rows = Score.objects.filter(response__in=_submitted(people), name__in=names)
-    found: dict[tuple[str, str, str], dict[Submitted, Any]] = defaultdict(dict)
+    ordered = sorted(responses, key=responses.__getitem__)
+    forms = {pk: (i, responses[pk].instrument, responses[pk].when) for i, pk in enumerate(ordered)}
+    found: dict[tuple[str, str, str], dict[int, Any]] = defaultdict(dict)
     for pk, name, value, category in rows.values_list(
         as_text("response"), "name", "value", "category"
     ):
-        if response := responses.get(pk):
-            found[response.instrument, response.when, name][response] = category or value
+        if pk in forms and (category or value is not None):
+            place, instrument, when = forms[pk]
+            found[instrument, when, name][place] = category or value
     versions = {edition.pk: edition.definition.version for edition in study.editions.all()}
-    return [_filled(blank, found[place], versions) for place, blank in blanks.items()]
+    submitted = [responses[pk] for pk in ordered]
+    return [_filled(blank, found[key], submitted, versions) for key, blank in blanks.items()]
 
 
 def _submitted(people: QuerySet[Participant]) -> QuerySet[Response]:
@@ -73,19 +77,20 @@ def _submitted(people: QuerySet[Participant]) -> QuerySet[Response]:
 
 
 def _filled(
-    blank: ScoreSeries, given: dict[Submitted, Any], versions: dict[int, int]
+    blank: ScoreSeries, given: dict[int, Any], responses: list[Submitted], versions: dict[int, int]
 ) -> ScoreSeries:
     """An answer that the present version of the instrument has no place for is a missing one."""
     if blank.kind == "category":
-        place = {category: i for i, (category, _) in enumerate(blank.categories)}
-        given = {who: place.get(str(value)) for who, value in given.items()}
-    kept = sorted(who for who, value in given.items() if isinstance(value, int | float))
+        place = {category: float(i) for i, (category, _) in enumerate(blank.categories)}
+        given = {at: place.get(value) for at, value in given.items()}
+    kept = sorted([at for at, value in given.items() if isinstance(value, float)])
+    theirs = [responses[at] for at in kept]
     return replace(
         blank,
-        versions=sorted({versions[edition] for edition in {who.edition for who in kept}}),
-        people=[who.person for who in kept],
-        sessions=[who.session for who in kept],
-        values=[float(given[who]) for who in kept],
+        versions=sorted({versions[edition] for edition in {each.edition for each in theirs}}),
+        people=[each.person for each in theirs],
+        sessions=[each.session for each in theirs],
+        values=[given[at] for at in kept],
     )
 
 

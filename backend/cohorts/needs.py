@@ -35,6 +35,13 @@ def measure_switch(protocol: Protocol, measures: Sequence[str], choice: Choice) 
     return switch("measure", "Measure", options, choice.measure, protocol.primary_outcome.measure)
 
 
+def task_switch(protocol: Protocol, choice: Choice) -> Switch:
+    """The brain view shows one class at a time."""
+    shown = protocol.classes if choice.view == "brain" and protocol.analysis.ersp else ()
+    options = {each.id: each.label or each.id for each in shown if each.role == "task"}
+    return switch("task", "Class", options, choice.task, protocol.primary_outcome.task)
+
+
 def measures_needed(protocol: Protocol, measures: Sequence[str], choice: Choice) -> set[str]:
     if choice.view == "overview":
         return {protocol.primary_outcome.measure}

@@ -9,11 +9,10 @@ from backend.cohorts.choice import Choice, Switch, switch
 from backend.cohorts.comparisons import Family, between_groups, by_method
 from backend.cohorts.data import CohortData
 from backend.cohorts.facets import Facet, facets_of, name_filter
-from backend.cohorts.needs import QUALITY, SEARCHED, measure_switch, outcomes_of
+from backend.cohorts.needs import QUALITY, SEARCHED, measure_switch, outcomes_of, task_switch
 from backend.cohorts.notices import notices_for
 from backend.cohorts.outcomes import (
     Outcome,
-    class_label,
     measure_outcome,
     method_label,
     primary_outcome,
@@ -21,6 +20,7 @@ from backend.cohorts.outcomes import (
 from backend.cohorts.people import Correlations, compare_by_facets, correlate, predictor_labels
 from backend.cohorts.progress import SiteProgress, progress_by_site
 from backend.cohorts.sample import MOST_GROUPS, Sample, select, split
+from workers.measures import MEASURES
 
 
 @dataclass(frozen=True)
@@ -112,25 +112,21 @@ def compute_view(data: CohortData, choice: Choice) -> View:
 
 
 def _switches(sample: Sample, choice: Choice) -> list[Switch]:
-    protocol, switches = sample.data.protocol, []
-    primary = protocol.primary_outcome
+    protocol = sample.data.protocol
+    primary, task = protocol.primary_outcome, task_switch(protocol, choice)
     if choice.view == "workload":
         outcomes = _workload_outcomes(sample)
         return [_part_switch([each for each in outcomes if len(each.levels) > 2], choice.part)]
-    if choice.view == "brain" and protocol.analysis.ersp:
-        tasks = [each.id for each in protocol.classes if each.role == "task"]
-        options = {task: class_label(protocol, task) for task in tasks}
-        switches.append(switch("task", "Class", options, choice.task, primary.task))
     measure = measure_switch(protocol, sample.data.measures, choice)
     if not measure.chosen:
-        return switches
+        return [task]
     outcome = measure_outcome(sample, measure.chosen)
     methods = outcome.varying("method") if choice.view == "decoding" else []
     methods = methods if len(methods) < len(outcome.parts) else []
     method = switch(
         "method", "Decoder", {name: method_label(name) for name in methods}, choice.method
     )
-    outcome = _shown(outcome, method.chosen, switches[0].chosen if switches else "")
+    outcome = _shown(outcome, method.chosen, task.chosen)
     planned = primary_outcome(sample).parts if measure.chosen == primary.measure else []
     default = planned[0].key if len(planned) == 1 else ""
     if choice.view == "people":
@@ -141,11 +137,12 @@ def _switches(sample: Sample, choice: Choice) -> list[Switch]:
         against = switch("against", "Scatter against", labels, choice.against, *directed)
         return [measure, part, against]
     paired = [outcome] if len(outcome.levels) > 2 else []
-    return [measure, method, _part_switch(paired, choice.part, default), *switches]
+    return [measure, method, _part_switch(paired, choice.part, default), task]
 
 
 def _shown(outcome: Outcome, method: str, task: str) -> Outcome:
-    return outcome.matching(method=method, task=task if outcome.varying("task") else "")
+    by_task = "task" in MEASURES[outcome.key].dimensions
+    return outcome.matching(method=method, task=task if by_task else "")
 
 
 def _part_switch(outcomes: list[Outcome], *preferred: str) -> Switch:

@@ -8,7 +8,7 @@ import numpy as np
 from backend.cohorts.answer import Answer
 from backend.cohorts.outcomes import Outcome
 from backend.cohorts.phrases import count, rough, with_unit
-from frontend.figures.cohort.marks import crowds, titled
+from frontend.figures.cohort.marks import crowds, titled, wrapped
 from frontend.figures.cohort.outcomes import draw_outcome, values_table
 from frontend.figures.cohort.scene import Scene
 from frontend.figures.colours import condition_colour
@@ -33,6 +33,7 @@ def primary_figures(scene: Scene, answers: Sequence[Answer]) -> Iterator[Figure]
     note = drawing.note + (f" {first.better.capitalize()} is better." if first.better else "")
     yield scene.figure("primary", title, reading, n, table, drawing.plot, note, wide=scene.split)
     if len(both):
+        tested = any(answer.finding.effect for answer in answers)
         lower, higher = ((sign * np.diff(both).round(9) > 0).sum() for sign in (-1, 1))
         yield scene.figure(
             "primary-differences",
@@ -42,17 +43,15 @@ def primary_figures(scene: Scene, answers: Sequence[Answer]) -> Iterator[Figure]
             sizes,
             table,
             _differences(scene, answers),
-            "In rising order. The line and band are the estimate with its 95 % interval.",
+            "In rising order."
+            + " The line and band are the estimate with its 95 % interval." * tested,
             wide=scene.split,
         )
 
 
 def difference_axis(answer: Answer) -> Spec:
-    return axis(
-        titled(answer.comparison, answer.outcome.difference_unit),
-        zeroline=False,
-        rangemode="tozero",
-    )
+    title = wrapped(titled(answer.comparison, answer.outcome.difference_unit), 34)
+    return {"title": {"text": title}, "zeroline": False, "rangemode": "tozero"}
 
 
 def _differences(scene: Scene, answers: Sequence[Answer]) -> Spec:
@@ -74,6 +73,5 @@ def _differences(scene: Scene, answers: Sequence[Answer]) -> Spec:
 
 
 def _as_pair(outcome: Outcome) -> Outcome:
-    """With its part named in the figure's title alone, and two runs not drawn as a curve."""
-    across = "summary" if outcome.across == "run" else outcome.across
-    return replace(outcome, across=across, parts=[replace(outcome.parts[0], label="")])
+    """Two runs are no learning curve."""
+    return replace(outcome, across="summary") if outcome.across == "run" else outcome

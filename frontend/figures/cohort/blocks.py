@@ -18,6 +18,7 @@ from backend.cohorts.phrases import (
     rough,
     with_unit,
 )
+from frontend.figures.cohort.derived import mean_and_best, relative_to_reference
 from frontend.figures.cohort.findings import findings_tables, some_of, tally
 from frontend.figures.cohort.marks import titled
 from frontend.figures.cohort.outcomes import draw_outcome, values_table
@@ -55,9 +56,9 @@ def block_plots(scene: Scene, blocks: Sequence[Block], name: str) -> Iterator[Fi
         wide=scene.split or (bool(first.parts[1:]) and bool(first.across)) or len(first.levels) > 2,
     )
     if first.across == "run" and first.better:
-        yield _mean_and_best(scene, outcomes, name)
+        yield mean_and_best(scene, outcomes, name)
     if any(block.relative for block in blocks):
-        yield _relative(scene, blocks, name)
+        yield relative_to_reference(scene, blocks, name)
 
 
 def block_tables(scene: Scene, blocks: Sequence[Block], name: str) -> Iterator[Figure]:
@@ -117,7 +118,8 @@ def _reading(scene: Scene, blocks: Sequence[Block]) -> str:
     if len(outcome.levels) > 2:
         hits = [row.outcome for row in rows if row.finding.significant]
         where = f" in {some_of(hits, len(rows), 'panel')}" if hits and rows[1:] else ""
-        return f"The {outcome.across}s {'differ' if hits else 'do not clearly differ'}{where}."
+        verdict = f"The {outcome.across}s {'differ' if hits else 'do not clearly differ'}{where}"
+        return f"{verdict}." if rows[1:] else f"{verdict}; {_extremes(outcome)}."
     primary = scene.view.sample.data.protocol.primary_outcome
     level, reference = (outcome.levels[i].label for i in main_pair(outcome, primary) or (1, 0))
     if len(rows) == 1 and (effect := rows[0].finding.effect):
@@ -130,6 +132,13 @@ def _reading(scene: Scene, blocks: Sequence[Block]) -> str:
     if not said:
         return f"{level} and {reference} do not clearly differ in any panel."
     return f"Against {reference}, {level} is {', and '.join(said)}."
+
+
+def _extremes(outcome: Outcome) -> str:
+    medians = [(row.median, row.level) for row in describe(outcome) if row.median is not None]
+    ends = (min(medians), max(medians))
+    low, high = (f"{with_unit(rough(median), outcome.unit)} ({level})" for median, level in ends)
+    return f"medians run from {low} to {high}"
 
 
 def _summary(scene: Scene, outcomes: Sequence[Outcome], name: str) -> Figure:
@@ -154,47 +163,4 @@ def _summary(scene: Scene, outcomes: Sequence[Outcome], name: str) -> Figure:
         scene.sizes([each.n for each in outcomes]),
         scene.stacked(columns, [[list(map(worded, row)) for row in rows] for rows in groups]),
         download=scene.stacked(columns, groups),
-    )
-
-
-def _mean_and_best(scene: Scene, outcomes: Sequence[Outcome], name: str) -> Figure:
-    levels = [Level("mean", "Mean of runs", 0), Level("best", "Best run", 1)]
-    summed = [
-        replace(
-            outcome,
-            across="summary",
-            levels=levels,
-            values=np.stack([outcome.person_means(), outcome.person_bests()], axis=2),
-            sessions=outcome.sessions[:, [0, 0]],
-        )
-        for outcome in outcomes
-    ]
-    drawing, first = draw_outcome(scene, summed), outcomes[0]
-    pooled = np.concatenate([each.values for each in summed], axis=1)
-    mean, best = (with_unit(rough(np.nanmean(pooled[..., i])), first.unit) for i in (0, 1))
-    return scene.figure(
-        f"{name}-best",
-        f"{first.label}: each person's mean and best",
-        f"People average {mean} over their runs, and {best} in their best one.",
-        scene.sizes([each.n for each in outcomes]),
-        values_table(scene, summed),
-        drawing.plot,
-        f"{drawing.note} The best of several runs is flattered by chance.",
-        wide=scene.split,
-    )
-
-
-def _relative(scene: Scene, blocks: Sequence[Block], name: str) -> Figure:
-    protocol = scene.view.sample.data.protocol
-    assert protocol.analysis.merd is not None
-    labels = {level.id: level.label for level in blocks[0].outcome.levels}
-    reference = labels[protocol.analysis.merd.reference_condition or ""]
-    columns = ["Of", "Condition", "n", f"n in {reference}", "Relative (%)", "Reference clear of 0"]
-    return scene.figure(
-        f"{name}-relative",
-        f"{blocks[0].outcome.label} relative to {reference}",
-        f"Each condition's median as a percentage of the median in {reference}.",
-        scene.sizes([block.outcome.n for block in blocks]),
-        scene.stacked(columns, [list(map(astuple, block.relative)) for block in blocks]),
-        note="A ratio means little where a signed-rank test cannot tell the reference from zero.",
     )

@@ -6,15 +6,15 @@ from dataclasses import astuple, dataclass
 import numpy as np
 
 from backend.cohorts.answer import Answer
-from backend.cohorts.phrases import count, effect_text, in_sentence, rough, with_unit
+from backend.cohorts.phrases import count, effect_text, rough, with_unit
 from backend.cohorts.sample import Sample
 from frontend.figures.cohort.answer import difference_axis
-from frontend.figures.cohort.findings import findings_tables, interval_text
+from frontend.figures.cohort.findings import findings_tables, interval_cells, interval_text
 from frontend.figures.cohort.marks import box, crowds, jitter, label_axis, titled
 from frontend.figures.cohort.scene import Scene
 from frontend.figures.colours import INK, MUTED, PAPER, condition_colour, series_colour
 from frontend.figures.figure import Figure, Table
-from frontend.figures.plots import Spec, axis, plain, plot, rounded, rule
+from frontend.figures.plots import Spec, axis, plot, rounded, rule
 from workers.statistics.findings import ALPHA, Finding, state_p
 
 
@@ -43,16 +43,18 @@ def _estimates(answer: Answer, rows: Sequence[_Estimate]) -> tuple[Table, Spec]:
     traces, table = [], []
     for place, row in enumerate(rows):
         finding, effect = row.finding, row.finding.effect
-        value, low, high = astuple(effect)[1:] if effect else (row.mean, None, None)
+        value, low, high = interval_cells(finding) if effect else (row.mean, None, None)
         table.append([row.label, finding.n, value, low, high, finding.p, row.weight])
         if value is None:
             continue
         colour = INK if row.overall else series_colour(0)
         size = 15 if row.overall else 6 + 12 * (row.weight or 0.1) ** 0.5
         marker = {"color": colour, "size": size, "symbol": "diamond" if row.overall else "square"}
-        trace = {"type": "scatter", "mode": "markers", "x": [value], "y": [place]}
+        trace = {"type": "scatter", "mode": "markers+text", "x": [value], "y": [place]}
         trace |= {"marker": marker | {"line": {"color": PAPER, "width": 1}}}
-        trace |= {"hovertext": plain(interval_text(finding)), "hoverinfo": "text"}
+        trace |= {"textposition": "top center", "textfont": {"size": 11, "color": MUTED}}
+        trace |= {"text": interval_text(finding) if effect else "", "cliponaxis": False}
+        trace |= {"hovertemplate": "%{x:.3g}<extra></extra>"}
         if effect:
             reach = {
                 "array": [effect.high - effect.value],
@@ -62,7 +64,7 @@ def _estimates(answer: Answer, rows: Sequence[_Estimate]) -> tuple[Table, Spec]:
         traces.append(trace)
     y = label_axis([f"{row.label} (n\u00a0=\u00a0{row.finding.n:,})" for row in rows], lying=True)
     x = difference_axis(answer)
-    height = max(240, 70 + 38 * len(rows))
+    height = max(260, 70 + 46 * len(rows))
     columns = ["Of", "n", "Difference", "95 % CI low", "95 % CI high", "p", "Weight"]
     return Table(columns, table), plot(
         traces, x, y, height=height, shapes=[rule(x=0)], showlegend=False
@@ -151,7 +153,8 @@ def _by_order(scene: Scene, sample: Sample, answer: Answer) -> Figure | None:
     reading = finding.note
     if finding.effect:
         size = effect_text(finding.effect, outcome.difference_unit)
-        reading = f"Coming later changes {in_sentence(outcome.label)} by {size}."
+        verdict = "Order matters" if finding.significant else "There is no clear effect of order"
+        reading = f"{verdict}: the later session minus the earlier is {size}."
     rows = [
         [person.code, labels[int(at)], gap]
         for person, at, gap in zip(sample.persons, places, rounded(gaps, 6), strict=True)

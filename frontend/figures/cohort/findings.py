@@ -1,7 +1,6 @@
 """Tests as tables, and as sentences."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import astuple
 from typing import Any
 
 from backend.cohorts.comparisons import Family, Row
@@ -35,7 +34,8 @@ def findings_tables(
 
     effects = dict.fromkeys(row.finding.effect.name for row in rows if row.finding.effect)
     within = f"the tests of one kind in {'a group' if len(families) > 1 else 'this table'}"
-    unit = f"; differences in {first.unit}" if first.unit else ""
+    in_units = any(name.endswith(("difference", "shift")) for name in effects)
+    unit = f"; differences in {first.unit}" if first.unit and in_units else ""
     notes = [
         f"Effect: {listed(effects)}{unit}." if effects else "",
         f"A star marks p < 0.05 after Bonferroni over {correction or within}.",
@@ -47,7 +47,7 @@ def findings_tables(
         name or first.id,
         f"{first.title} (exploratory)",
         tally(rows),
-        f"{count(len(scene.view.sample.people), 'participant')}, of whom each test has its own n",
+        f"{count(len(scene.view.sample.people), 'participant')} in all; each row has its own",
         table([*_SHOWN, "Corrected p"], _shown),
         note=" ".join(filter(None, notes)),
         download=table(_BARE, _bare),
@@ -81,6 +81,11 @@ def interval_text(finding: Finding, unit: str = "") -> str:
     return f"{with_unit(value, unit)} ({low} to {high})"
 
 
+def interval_cells(finding: Finding) -> list[float | None]:
+    effect = finding.effect
+    return [effect.value, effect.low, effect.high] if effect else [None, None, None]
+
+
 def _names(row: Row) -> list[Any]:
     finding = row.finding
     return [row.outcome, row.comparison, TEST_NAMES[finding.test], finding.n, finding.missing]
@@ -98,5 +103,5 @@ def _shown(row: Row) -> list[Any]:
 
 def _bare(row: Row) -> list[Any]:
     finding = row.finding
-    effect = astuple(finding.effect) if finding.effect else [None] * 4
+    effect = [finding.effect.name if finding.effect else None, *interval_cells(finding)]
     return [*_names(row), finding.statistic, finding.p, finding.p_corrected, *effect, finding.note]

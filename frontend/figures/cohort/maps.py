@@ -15,6 +15,8 @@ from frontend.figures.figure import Figure, Table
 from frontend.figures.plots import Panel, Spec, axis, colour_axis, panels, rounded, rule
 from workers.statistics.findings import state_p
 
+_MOST_LISTED = 3  # clusters of a map
+
 
 def map_figures(scene: Scene, groups: Sequence[Averaged]) -> Iterator[Figure]:
     """Of the chosen class. The groups of a split share their colour scales."""
@@ -35,14 +37,15 @@ def cluster_tables(scene: Scene, groups: Sequence[Averaged]) -> Iterator[Figure]
         rows = [
             Row(f"{group.task(maps.task)}, {each.channel}", _extent(each), each.finding)
             for maps in group.averages.ersp
-            for each in maps.clusters
+            for channel in maps.channels
+            for each in [each for each in maps.clusters if each.channel == channel][:_MOST_LISTED]
         ]
         if rows:
             title = ", ".join(
                 filter(None, [f"Clusters in {_comparison(group)}", group.sample.label])
             )
             note = (
-                "Shown are each map's largest cluster and any other with p < 0.05. A cluster's "
+                "Shown are each map's largest cluster and the next two if p < 0.05. A cluster's "
                 "effect is measured where it was found, which overstates it."
             )
             family = Family(f"clusters-{group.sample.key}".rstrip("-"), title, rows, "dB", note)

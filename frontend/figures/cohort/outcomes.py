@@ -19,7 +19,7 @@ from frontend.figures.cohort.marks import (
     whiskers,
 )
 from frontend.figures.cohort.scene import Scene
-from frontend.figures.colours import INK, PAPER, condition_colour, series_colour
+from frontend.figures.colours import INK, MUTED, PAPER, condition_colour, series_colour
 from frontend.figures.figure import Table
 from frontend.figures.plots import Panel, Spec, axis, panels, rounded, rule, shade
 from workers.statistics.levels import mean_present
@@ -28,6 +28,7 @@ from workers.statistics.ties import Values
 
 _MOST_POINTS = 12_000  # in a figure; beyond that a browser crawls, and outliers alone are drawn
 _GUESSING_ERROR = 0.5
+_CHANGES = ("%", "dB")  # units in which zero means no change
 _BOXES = "Boxes are quartiles, with whiskers to 1.5 interquartile ranges."
 
 
@@ -50,13 +51,17 @@ def draw_outcome(
     people = [crowds(scene, s, o.sessions) for s, o in zip(scene.samples, outcomes, strict=True)]
     colours = [_colour(first, level) for level in first.levels]
     draw = _curve if first.across == "run" else _boxes if lying else _pair
+    zero = [rule(x=0) if lying else rule(y=0)] if first.unit in _CHANGES else []
     parts = []
     for i, part in enumerate(first.parts):
         for g, (sample, outcome) in enumerate(zip(scene.samples, outcomes, strict=True)):
             bound = chances[g].get(part.dimensions.get("contrast", "")) if chances else None
-            lines = [part.label, sample.label * scene.split, (asides or {}).get((g, i), "")]
+            name = part.label if first.parts[1:] else ""
+            lines = [name, sample.label * scene.split, (asides or {}).get((g, i), "")]
             marks = _Marks(people[g], colours, outcome.values[i], thinned, lying)
-            parts.append(Panel("\n".join(filter(None, lines)), draw(marks), _chance(bound, lying)))
+            parts.append(
+                Panel("\n".join(filter(None, lines)), draw(marks), _chance(bound, lying) + zero)
+            )
 
     # Scores without common limits, such as age and pulse, cannot share an axis.
     shared = first.bounds is not None or len(first.parts) == 1 or bool(first.parts[0].dimensions)
@@ -98,7 +103,7 @@ def values_table(scene: Scene, outcomes: Sequence[Outcome]) -> Table:
     ]
     for sample, outcome in zip(scene.samples, outcomes, strict=True):
         table = outcome.values.transpose(1, 0, 2).reshape(len(sample.people), len(names))
-        rows = zip(sample.persons, rounded(table, 6), strict=True)
+        rows = zip(sample.persons, rounded(table, 5), strict=True)
         groups.append([[person.code, sites[person.site], *row] for person, row in rows])
     return scene.stacked(["Participant", "Site", *names], groups)
 
@@ -173,7 +178,8 @@ def _chance(bound: float | None, lying: bool) -> list[Spec]:
     if bound is None:
         return []
     span = (bound, _GUESSING_ERROR)
-    return [shade(x=span), rule(x=span[1])] if lying else [shade(y=span), rule(y=span[1])]
+    label = {"text": "chance", "textposition": "top right", "font": {"size": 11, "color": MUTED}}
+    return [(shade(x=span) if lying else shade(y=span)) | {"label": label}]
 
 
 def _columns(panel_count: int, groups: int, most: int) -> int:

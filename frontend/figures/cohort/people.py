@@ -11,7 +11,7 @@ from backend.cohorts.sample import Sample
 from frontend.figures.cohort.findings import findings_tables
 from frontend.figures.cohort.marks import crowds, titled, wrapped
 from frontend.figures.cohort.scene import Scene
-from frontend.figures.colours import DIVERGING, INK, condition_colour, series_colour
+from frontend.figures.colours import DIVERGING, INK, MUTED, condition_colour
 from frontend.figures.figure import Figure, Table
 from frontend.figures.plots import Panel, axis, colour_axis, panels, plain, plot, rounded
 from workers.statistics.findings import state_p
@@ -110,7 +110,7 @@ def _matrix(scene: Scene, sample: Sample, found: Correlations) -> Figure:
         assert top.finding.effect is not None
         hits = sum(row.finding.significant for row in rows)
         reading = (
-            f"The strongest is with {in_sentence(top.outcome)} for {in_sentence(top.comparison)}, "
+            f"The strongest is with {in_sentence(top.outcome)}, under {top.comparison}: "
             f"ρ = {effect_text(top.finding.effect)}; {hits or 'none'} of {len(rows)} "
             f"{'holds' if hits < 2 else 'hold'} after correction."
         )
@@ -138,13 +138,13 @@ def _scatter(scene: Scene, sample: Sample, found: Correlations) -> Figure:
     people = crowds(scene, sample, np.column_stack([column.sessions for column in columns]))
     parts = []
     for column, x, test, crowd in zip(columns, found.predictors[key], tests, people, strict=True):
-        colour = condition_colour(column.level.position) if column.level else series_colour(0)
+        colour = condition_colour(column.level.position) if column.level else MUTED
         aside = f"\nρ = {number(test.effect.value, 2)}, n = {test.n:,}" if test.effect else ""
         parts.append(
             Panel(column.label + aside, [crowd.points(x, column.values, colour, "%{x}, %{y}")])
         )
     overall = len(columns) - 1 if columns[0].level else 0
-    effect, summary = tests[overall].effect, in_sentence(columns[overall].label)
+    effect, summary = tests[overall].effect, columns[overall].label
     pairs = zip(found.predictors[key], (column.values for column in columns), strict=True)
     values = rounded(np.column_stack([each for pair in pairs for each in pair]), 6)
     target = titled(found.target.label, found.target.unit)
@@ -152,7 +152,7 @@ def _scatter(scene: Scene, sample: Sample, found: Correlations) -> Figure:
     return scene.figure(
         f"scatter-{found.target.key}-{key}",
         f"{found.target.label} against {in_sentence(label)}",
-        f"For {summary}, ρ = {effect_text(effect)}." if effect else tests[overall].note,
+        f"{summary}: ρ = {effect_text(effect)}." if effect else tests[overall].note,
         max(test.n for test in tests),
         Table(
             ["Participant", *names],

@@ -18,6 +18,7 @@ from frontend.figures.cohort.search import search_figures
 from frontend.figures.cohort.sites import progress_figures, quality_figures
 from frontend.figures.cohort.spectra import spectrum_figures
 from frontend.figures.figure import Figure, Section
+from workers.measures import MEASURES
 
 _Parts = Iterator[tuple[str, str, Iterable[Figure]]]  # id, title and figures
 
@@ -90,8 +91,11 @@ def _decoding(scene: Scene, averaged: list[Averaged]) -> _Parts:
 
 
 def _brain(scene: Scene, averaged: list[Averaged]) -> _Parts:
-    yield "maps", "Time-frequency maps", map_figures(scene, averaged)
-    yield "measures", "Desynchronisation", _plots(scene)
+    """The maps come first, unless the measure is not read from them: its switch is at the top."""
+    maps = ("maps", "Time-frequency maps", map_figures(scene, averaged))
+    measures = ("measures", "Desynchronisation", _plots(scene))
+    about = MEASURES.get(scene.view.choice.measure)
+    yield from (measures, maps) if about and about.step != "ersp" else (maps, measures)
     yield "spectra", "Spectra", spectrum_figures(scene, averaged)
 
 

@@ -1,12 +1,12 @@
 """Power change over frequency, between classes and between conditions."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import astuple
 
 import numpy as np
 
 from backend.cohorts.averages import SpectrumAverage
 from frontend.figures.cohort.averaged import Averaged, between
+from frontend.figures.cohort.findings import interval_cells
 from frontend.figures.cohort.scene import Scene
 from frontend.figures.colours import series_colour
 from frontend.figures.figure import Figure, Table
@@ -48,7 +48,7 @@ def _spectra(scene: Scene, group: Averaged, spectra: list[SpectrumAverage], acro
             parts.append(Panel(f"{common}, {channel}", lines, [*_shading(hertz, tests), rule(y=0)]))
             findings += tests
             for *values, test in zip(hertz, *curves, tests, strict=True):
-                effect = astuple(test.effect)[1:] if test.effect else [None] * 3
+                effect = interval_cells(test)
                 rows.append([*names, channel, *values, test.n, test.p, test.p_corrected, *effect])
     made = [finding.p for finding in findings if finding.p is not None]
     reading = (
