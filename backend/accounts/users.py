@@ -1,5 +1,7 @@
 """Creating accounts and API tokens."""
 
+from typing import Any
+
 from allauth.account.models import EmailAddress
 from django.conf import settings
 from django.db import transaction
@@ -52,3 +54,10 @@ def create_api_token(user: User, name: str) -> str:
 def revoke_api_token(token: ApiToken) -> None:
     audit(token.user, "token.revoked", token)
     token.delete()
+
+
+@transaction.atomic
+def revoke_api_tokens(user: User, **_: Any) -> None:
+    """Follows a password reset: whoever had the account before may have made tokens."""
+    for token in user.api_tokens.all():
+        revoke_api_token(token)

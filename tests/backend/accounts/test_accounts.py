@@ -105,13 +105,15 @@ def test_guessing_passwords_locks_the_sign_in(cast, client):
     assert not signed_in(client)
 
 
-def test_a_mailed_link_resets_the_password(cast, client, settings, mailoutbox):
+def test_a_mailed_link_resets_the_password_and_ends_old_tokens(cast, client, settings, mailoutbox):
     settings.SENDS_MAIL = True
+    create_api_token(cast.pi, "made by whoever knew the old password")
     client.post(reverse("account_reset_password"), {"email": cast.pi.email})
     form = client.get(re.search(r"http\S+/key/\S+", mailoutbox[0].body)[0]).url
     client.post(form, {"password1": "another long one", "password2": "another long one"})
     sign_in(client, cast.pi.email, "another long one")
     assert signed_in(client)
+    assert not ApiToken.objects.exists()
 
 
 def test_with_totp_on_the_password_alone_is_not_enough(cast, client, settings):
