@@ -46,16 +46,20 @@ REFERENCES = (
 _ON_NOISE = (0.41, 0.51)
 
 
-def measure(reference: Reference, data: Path) -> tuple[int, list[float]]:
+def measure(
+    reference: Reference, data: Path, shrinkage: float | None = None
+) -> tuple[int, list[float]]:
     """The number of trials, and the errors in the reference's order."""
     paths = [data / name for name in reference.files]
     setup = load_setup(paths[0].with_name("setup.yaml"))
     runs = [RunInput(path, path.name, number, setup) for number, path in enumerate(paths, 1)]
-    return _decode(load_session(runs, PROTOCOL), reference.contrast)
+    return _decode(load_session(runs, PROTOCOL), reference.contrast, shrinkage)
 
 
-def _decode(session: CleanSession, contrast: str) -> tuple[int, list[float]]:
-    search = Fbcsp(contrasts=(contrast,), across_runs=False)
+def _decode(
+    session: CleanSession, contrast: str, shrinkage: float | None = None
+) -> tuple[int, list[float]]:
+    search = Fbcsp(contrasts=(contrast,), across_runs=False, shrinkage=shrinkage)
     result = decode_session(session, search).summary["decoding"][contrast]
     errors = [result["best"]["error"], result["nested_error"], *result["baselines"].values()]
     return result["n_trials"], errors
@@ -82,6 +86,8 @@ def main() -> None:
     print("|---|---|---|---|---|---|")
     for each in REFERENCES:
         _print_row(f"{each.name}, {each.contrast}", *measure(each, data), each.errors)
+    dense = REFERENCES[-1]  # the one with enough channels for covariances to be shrunk
+    _print_row("The same with `shrinkage: 0`", *measure(dense, data, shrinkage=0), dense.errors)
     errors = [_decode(_white_noise(seed), "LH-RH")[1] for seed in range(30)]
     _print_row("Simulated white noise, mean of 30", 80, np.mean(errors, axis=0).tolist(), _ON_NOISE)
 

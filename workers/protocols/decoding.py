@@ -169,7 +169,7 @@ class ClassifierComparison(_OneContrast):
     )
     splits: int = Field(10, ge=1, le=100, description="Shuffled, stratified splits.")
     test_share: float = Field(0.2, ge=0.1, le=0.5, description="Share of trials held out.")
-    inner_folds: int = Field(3, ge=2, le=10, description="Folds of each grid search.")
+    inner_folds: int = Field(3, ge=3, le=10, description="Folds of each grid search.")
     min_trials: int = Field(6, ge=6, description="With fewer trials in a class, it is left out.")
 
 
