@@ -1,6 +1,8 @@
 """Keeping the table of scores in step with answers and with the study's conventions."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+from uuid import UUID
 
 from django.db import transaction
 
@@ -30,7 +32,7 @@ def store_scores(study: Study, responses: Sequence[Response]) -> None:
     """Score submitted responses afresh, each by the edition that it answered."""
     for start in range(0, len(responses), 500):  # SQLite limits the length of an IN list
         batch = responses[start : start + 500]
-        answers: dict[object, Answers] = {response.pk: {} for response in batch}
+        answers: dict[UUID, dict[str, Any]] = {response.pk: {} for response in batch}
         rows = Answer.objects.filter(response__in=batch).values_list("response", "item", "value")
         for response_id, item, value in rows:
             answers[response_id][item] = value

@@ -28,7 +28,7 @@ class ListImportSerializer(serializers.Serializer):
     file = serializers.FileField(help_text="CSV, TSV or xlsx.")
     site = RowField(Site, Permission.RUN_VISITS, required=False)
     date_order = serializers.ChoiceField(["day-first", "month-first"], required=False)
-    column = _assignments("TARGET=COLUMN, where the header does not say what a column holds.")
+    columns = _assignments("TARGET=COLUMN, where the header does not say what a column holds.")
     encoding = serializers.CharField(max_length=30, required=False)
     sheet = serializers.CharField(max_length=100, required=False)
     fingerprint = serializers.CharField(
@@ -41,7 +41,7 @@ class AnswerImportSerializer(ListImportSerializer):
     when = serializers.CharField(max_length=24, required=False, help_text="As in the schedule.")
     condition = serializers.CharField(max_length=40, required=False)
     form = serializers.CharField(max_length=60, required=False, help_text="Such as 1-10.")
-    label = _assignments("CELL=OPTION, for a code or label that the instrument does not know.")
+    labels = _assignments("CELL=OPTION, for a code or label that the instrument does not know.")
 
 
 class RejectedCellSerializer(serializers.Serializer):
@@ -79,7 +79,8 @@ class ImportView(ApiView):
         """The arguments of the import, and the fingerprint that came with them."""
         given = self.valid(serializer)
         columns, labels = (
-            dict(pair.split("=", 1) for pair in given.pop(name, [])) for name in ("column", "label")
+            dict(pair.split("=", 1) for pair in given.pop(name, []))
+            for name in ("columns", "labels")
         )
         form, encoding, sheet, fingerprint = (
             given.pop(name, "") for name in ("form", "encoding", "sheet", "fingerprint")

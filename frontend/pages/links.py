@@ -40,8 +40,8 @@ class SignUpForm(forms.Form):
         initial=sign_up.USUAL_HOURLY_LIMIT,
     )
 
-    def __init__(self, *data: Any, site: Site, initial: dict[str, Any]) -> None:
-        super().__init__(*data, initial=initial)
+    def __init__(self, *data: Any, site: Site, **options: Any) -> None:
+        super().__init__(*data, **options)
         self.fields["cohort"].queryset = site.study.cohorts.all()  # type: ignore[attr-defined]
 
 

@@ -35,8 +35,8 @@ class WordingForm(forms.Form):
         if upload := self.cleaned_data["file"]:
             with domain.as_refusals():
                 texts = read_wording(read_upload(upload))
-            self.data = self.data.copy()  # type: ignore[attr-defined]
-            self.data["previewed"] = signing.dumps(texts, salt=__name__)  # type: ignore[index]
+            typed = {name: self.data[name] for name in self.data}
+            self.data = typed | {"previewed": signing.dumps(texts, salt=__name__)}
             return texts
         try:
             return signing.loads(self.cleaned_data["previewed"], salt=__name__)

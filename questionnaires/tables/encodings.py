@@ -64,6 +64,8 @@ def _guess_code_page(data: bytes, expected: Set[str]) -> str:
             continue
         known[code_page] = sum(fold(cell) in expected for cell in cells if not cell.isascii())
     best = [code_page for code_page, count in known.items() if count == max(known.values())]
+    if max(known.values()):  # the commonest of them, since folding takes ã and ă for the same
+        return best[0]
     natural = from_bytes(data, cp_isolation=best)
     tidiest = {
         name

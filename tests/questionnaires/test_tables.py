@@ -127,6 +127,11 @@ def test_a_number_that_could_be_a_decimal_or_thousands_is_not_guessed():
         table.numbers(table.column("value"))
 
 
+def test_portuguese_in_the_windows_code_page_is_not_taken_for_romanian():
+    table = read_table("observação,b\nã,ã\n".encode("cp1252"), expected=["observação"])
+    assert table.rows[0].cells == ("ã", "ã")
+
+
 def test_a_guessed_code_page_is_reported_and_can_be_named():
     data = "name,town\nŁucja,Łódź\n".encode("cp1250")
     assert "does not say its encoding" in read_table(data).notes[0]

@@ -117,7 +117,8 @@ def import_answers(
     plan = plan_answers(actor, study, request)
     plan.require_ready(fingerprint)
     edition, now = store_edition(study, plan.instrument), timezone.now()
-    responses, answers = [], []
+    responses: list[Response] = []
+    answers: list[Answer] = []
     for entry in plan.entries:
         entry.participant.responses.filter(form=entry.form, answers=None).delete()
         response = Response(

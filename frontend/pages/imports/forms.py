@@ -39,8 +39,8 @@ class ImportForm(forms.Form):
     rare = ("date_order", "sheet", "encoding")
     basis = ""
 
-    def __init__(self, *data: Any, user: User, study: Study, initial: dict[str, Any]) -> None:
-        super().__init__(*data, initial=initial)
+    def __init__(self, *data: Any, user: User, study: Study, **options: Any) -> None:
+        super().__init__(*data, **options)
         site: Any = self.fields["site"]
         site.queryset = visible(user, Site, Permission.RUN_VISITS).filter(study=study)
         site.empty_label = "As the table shows"
@@ -88,8 +88,8 @@ class AnswerImportForm(ImportForm):
 
     field_order = ["instrument", "file", "site", "condition", "scale"]
 
-    def __init__(self, *data: Any, user: User, study: Study, initial: dict[str, Any]) -> None:
-        super().__init__(*data, user=user, study=study, initial=initial)
+    def __init__(self, *data: Any, user: User, study: Study, **options: Any) -> None:
+        super().__init__(*data, user=user, study=study, **options)
         known, protocol = instruments_of(study), study.protocol
         schedule = [entry for entry in protocol.schedule if entry.instrument in known]
         self.scales = {entry.instrument: known[entry.instrument].forms for entry in schedule}

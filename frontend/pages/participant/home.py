@@ -54,7 +54,7 @@ def leave(visit: Visit) -> HttpResponse:
 
 
 def _farewell(visit: Visit, template: str) -> HttpResponse:
-    context = frame(visit.participant.site, visit.language) | {"other_languages": []}
+    context = frame(visit.participant.site, visit.language) | {"other_languages": ()}
     return render(visit.request, f"participant/{template}.html", context)
 
 

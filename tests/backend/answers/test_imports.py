@@ -110,6 +110,22 @@ def test_a_chosen_column_outlives_a_corrected_cell_but_not_other_headers(send):
     assert send("import-answers", turned, **said).context["plan"].entries[0].answers["mental"] == 70
 
 
+def test_the_api_is_told_what_a_column_and_a_code_mean(send):
+    said = {
+        "instrument": "demographics",
+        "columns": ["participant=who", "sex=#2"],
+        "labels": ["2=Male"],
+    }
+    plan = send(
+        "api:import-answers", [["who", "v1", "mood"], ["NOR-001", 2, "fine"]], **said
+    ).json()
+    assert (plan["columns"], plan["ignored_columns"]) == (
+        {"participant": ["who"], "sex": ["v1"]},
+        ["mood"],
+    )
+    assert Response.objects.get().answers.get().value == "male"
+
+
 def test_an_answer_to_a_question_that_did_not_apply_is_left_out_with_a_note(send):
     rows = [["id", "vision_problems", "vision_details"], ["NOR-001", "No", "none at all"]]
     plan = send("api:import-answers", rows, instrument="demographics").json()
