@@ -26,14 +26,15 @@ class Handler(ASGIHandler):
     """Runs middleware and view in one hop to a thread, where Django takes one for each layer.
 
     The threads are few and lasting, so they bound the database's connections. Participants have
-    their own, so that an answer never queues behind a dashboard, and so have uploads, which keep
-    theirs for as long as the sender takes.
+    their own, and so have uploads, which keep theirs for as long as the sender takes. Dashboards
+    share one: they compute, so more would only take the interpreter from everyone else.
     """
 
     def __init__(self) -> None:
         self.load_middleware(is_async=False)
         self._participants = ThreadPoolExecutor(4, "participants")
         self._staff = ThreadPoolExecutor(6, "staff")
+        self._dashboards = ThreadPoolExecutor(1, "dashboards")
         self._uploads = ThreadPoolExecutor(200, "uploads")
 
     async def handle(self, scope: dict[str, Any], receive: Any, send: Any) -> None:
@@ -64,6 +65,8 @@ class Handler(ASGIHandler):
             threads = self._uploads
         elif request.path.startswith(_PARTICIPANTS_PATHS):
             threads = self._participants
+        elif "/dashboard/" in request.path:
+            threads = self._dashboards
         began = time.monotonic()
         respond = sync_to_async(self._respond, thread_sensitive=False, executor=threads)
         response = await respond(request)

@@ -1,6 +1,7 @@
 """A lab that uses a running server through its API alone."""
 
 import base64
+import itertools
 import re
 
 import requests
@@ -64,9 +65,13 @@ class Lab:
         return self.call("POST", path, json=body).json()
 
     def rows(self, path):
-        page = self.get(f"{path}?page_size=500")
-        assert page["next"] is None
-        return page["results"]
+        found = []
+        for number in itertools.count(1):
+            page = self.get(f"{path}?page={number}")
+            found += page["results"]
+            if not page["next"]:
+                break
+        return found
 
     def enrol(self):
         """A participant who has consented, with the `token` of their link."""
