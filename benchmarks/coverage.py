@@ -1,6 +1,6 @@
 """How often the cohort tests reject a true null, and how often their intervals hold the truth.
 
-Run: python -m benchmarks.coverage [--cohorts 4000]
+Run: python -m benchmarks.coverage [--cohorts 2000]
 
 A simulated participant has an error in two conditions, measured on a finite number of trials in
 each of four contrasts. Sites differ in level and in noise, people in level and in their response,
@@ -72,7 +72,7 @@ def calibrate(
 
 def main() -> None:
     parser = argparse.ArgumentParser(description="Calibration of the cohort tests.")
-    parser.add_argument("--cohorts", type=int, default=4000, help="per figure")
+    parser.add_argument("--cohorts", type=int, default=2000, help="per figure")
     cohorts = parser.parse_args().cohorts
     print(
         "| Participants per site | SD of the effect between sites | Primary: rejects | covers "

@@ -19,7 +19,6 @@ from backend.cohorts.requests import request_averages
 from backend.cohorts.views import View, compute_view
 from backend.models import Study
 from backend.recordings.duplicates import counted_twice
-from frontend.figures.cohort.averaged import match_averages
 from frontend.figures.cohort.scene import Links
 from frontend.figures.cohort.sections import cohort_sections
 
@@ -42,7 +41,7 @@ def dashboard(request: PageRequest, study: Study) -> HttpResponse:
 
 def board_context(view: View, averages: Iterable[Averages] = ()) -> dict[str, Any]:
     """What dashboard/board.html shows. Its links are queries on the address that it is at."""
-    choice, averages = view.choice, list(averages)
+    choice = view.choice
     links = Links(*(_pattern(name) for name in ("session", "participant")))
     # A pool of results is named in links only where there is more than one to choose from.
     pool = next((each.chosen for each in view.switches if each.name == "results"), "")
@@ -52,7 +51,6 @@ def board_context(view: View, averages: Iterable[Averages] = ()) -> dict[str, An
         "view": view,
         "view_label": VIEWS[choice.view],
         "sections": cohort_sections(view, averages, links),
-        "averaged": match_averages((group.sample for group in view.groups), averages),
         "view_tabs": [(label, replace(kept, view=name).query()) for name, label in VIEWS.items()],
         "facets": _facets(view),
         "filters": [
