@@ -19,12 +19,12 @@ from backend.exports.account import (
     session_flow,
 )
 from backend.exports.building import Build, Built, build_export
-from backend.exports.snapshots import statistics_versions
 from backend.jobs.running import JobRun
 from frontend.figures.cohort.sections import cohort_sections
 from frontend.figures.figure import Figure, Section, Table
 from frontend.figures.report import Part, Prose, offline_report
 from workers.exports.methods import Methods
+from workers.exports.versions import statistics_versions
 from workers.outputs import part_of
 
 # Shown besides each view's default, since the protocols' papers report them.

@@ -165,7 +165,7 @@ class ExportDetail(ApiView):
 
 
 class ExportDownload(ApiView):
-    @extend_schema(responses={(200, "application/octet-stream"): OpenApiTypes.BINARY})
+    @extend_schema(responses={(200, "*/*"): OpenApiTypes.BINARY})
     def get(self, request: Request, export: Export) -> FileResponse:
         return requests.download_export(self.user, export)
 

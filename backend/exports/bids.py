@@ -74,6 +74,9 @@ def _write(build: Build) -> Built:
         if not shared.participants.rows:
             raise nobody_to_export(Export.Kind.BIDS)
 
+        # Their owners as of now, in case one was moved while the others were being written.
+        written = Recording.objects.filter(pk__in=shared.recordings)
+        build.hold(map(str, written.values_list("session__participant", flat=True)))
         dataset.add_sheet("participants", shared.participants)
         for name, sheet in shared.phenotype.items():
             if data.simulated:
@@ -112,6 +115,7 @@ class _Shared:
                 self._sessions[data.people[session.person].id].append(session)
         self.participants, self.runs_missed = Sheet(_PARTICIPANTS), 0
         self.phenotype: dict[str, Sheet] = {}
+        self.recordings: list[str] = []
 
     def add_person(self, person: Person, details: Details) -> None:
         sessions = {session.id: session for session in self._sessions[person.id]}
@@ -141,7 +145,9 @@ class _Shared:
         """The session's row, which is empty if no run was written."""
         runs = [run for run in details.runs if run.session == session.id]
         day = details.days.get(session.id)
-        written = self._dataset.add_session(bids_label(person), session.condition, day, _open(runs))
+        written = self._dataset.add_session(
+            bids_label(person), session.condition, day, self._open(runs)
+        )
         self.runs_missed += len(runs) - written.n_runs
         row: dict[str, Cell] = {
             "session_id": f"ses-{written.label}",
@@ -152,20 +158,20 @@ class _Shared:
         }
         return row if written.n_runs else {}
 
-
-def _open(runs: list[UsedRun]) -> Iterator[RunInput]:
-    """One at a time. A run that was moved since may be of someone who does not share."""
-    for run in runs:
-        same = Recording.objects.filter(
-            pk=run.recording, session=UUID(run.session), sha256=run.sha256
-        )
-        version = run.setup_version
-        with opened_runs(same) as opened:
-            for each in opened:
-                yield replace(
-                    each,
-                    number=run.number,
-                    setup=SetupVersion.objects.get(pk=version).content if version else Setup(),
-                    channel_overrides=run.channel_overrides,
-                    excluded_cues=frozenset(run.excluded_cues),
-                )
+    def _open(self, runs: list[UsedRun]) -> Iterator[RunInput]:
+        """One at a time. A run that was moved since may be of someone who does not share."""
+        for run in runs:
+            same = Recording.objects.filter(
+                pk=run.recording, session=UUID(run.session), sha256=run.sha256
+            )
+            version = run.setup_version
+            with opened_runs(same) as opened:
+                for each in opened:
+                    self.recordings.append(run.recording)
+                    yield replace(
+                        each,
+                        number=run.number,
+                        setup=SetupVersion.objects.get(pk=version).content if version else Setup(),
+                        channel_overrides=run.channel_overrides,
+                        excluded_cues=frozenset(run.excluded_cues),
+                    )

@@ -2,7 +2,6 @@
 
 from collections.abc import Collection
 from dataclasses import replace
-from importlib import metadata
 from uuid import UUID
 
 from django.db import transaction
@@ -13,7 +12,7 @@ from backend.cohorts.choice import Choice
 from backend.cohorts.data import CohortData
 from backend.cohorts.loading import load_series, load_sites
 from backend.cohorts.loading_scores import as_text
-from backend.cohorts.needs import measures_needed
+from backend.cohorts.needs import measures_needed, task_switch
 from backend.cohorts.phrases import count
 from backend.cohorts.views import compute_view
 from backend.exports.details import BATCH, Details, read_details
@@ -22,10 +21,10 @@ from backend.live import announce
 from backend.models import Result, Snapshot, SnapshotMember, Study, User
 from backend.recordings.locking import lock_sites
 from backend.studies.creation import lock_study
+from workers.exports.versions import statistics_versions
 from workers.issues import Refusal
 
 _OVERVIEW = Choice("overview")
-_EVERY_SCORE = Choice("people")
 
 
 @transaction.atomic
@@ -38,7 +37,7 @@ def freeze(actor: User, study: Study, name: str) -> Snapshot:
         raise Refusal("name-needed", "Give the snapshot a name, such as “First submission”.")
     if study.snapshots.filter(name__iexact=name).exists():
         raise Refusal("name-taken", f"There is already a snapshot {name}. Choose another name.")
-    data = load_sites(study, None, _EVERY_SCORE)
+    data = load_sites(study, None)
     if not data.people:
         raise Refusal("nothing-to-freeze", "Nobody takes part yet. Enrol someone first.")
     frame, shares = cut(data)
@@ -75,11 +74,6 @@ def freeze(actor: User, study: Study, name: str) -> Snapshot:
     return snapshot
 
 
-def statistics_versions() -> dict[str, str]:
-    names = ("rolandic", "numpy", "scipy", "statsmodels", "scikit-posthocs", "mne")
-    return {name: metadata.version(name) for name in names}
-
-
 def load_snapshot(snapshot: Snapshot, choice: Choice | None = None) -> CohortData:
     """Without those who have left since. With a choice, only the measures that its view needs."""
     frame, results = _frame_of(snapshot), standing_results(snapshot)
@@ -89,7 +83,8 @@ def load_snapshot(snapshot: Snapshot, choice: Choice | None = None) -> CohortDat
     data = join(frame, shares, stored_as)
     result_at = {stored_as[each.result]: i for i, each in enumerate(data.sessions) if each.result}
     wanted = measures_needed(data.protocol, data.measures, choice) if choice else data.measures
-    return replace(data, series=load_series(snapshot.results.values("pk"), wanted, result_at))
+    task = task_switch(data.protocol, choice).chosen if choice else ""
+    return replace(data, series=load_series(snapshot.results.values("pk"), wanted, result_at, task))
 
 
 def standing_results(snapshot: Snapshot) -> QuerySet[Result]:

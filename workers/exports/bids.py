@@ -9,7 +9,6 @@ import zipfile
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
-from importlib import metadata
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +16,7 @@ import mne_bids
 
 from workers.exports.bids_runs import write_run
 from workers.exports.tables import Cell
+from workers.exports.versions import version_of
 from workers.issues import Refusal
 from workers.pipeline.inputs import RunInput
 from workers.protocols.files import dump_protocol
@@ -100,8 +100,7 @@ class Dataset:
                 name=title,
                 authors=["The study's investigators"],
                 generated_by=[
-                    {"Name": tool, "Version": metadata.version(tool.lower())}
-                    for tool in ("Rolandic", "MNE-BIDS")
+                    {"Name": tool, "Version": version_of(tool)} for tool in ("Rolandic", "MNE-BIDS")
                 ],
                 verbose="error",
             )

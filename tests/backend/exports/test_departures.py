@@ -19,6 +19,7 @@ from tests.cohorts import fill_study
 from tests.examples.forms import consent
 from tests.exports import content_of, exported, recorded, tables_of
 from tests.responses import searchable
+from workers.exports.bids import Dataset
 from workers.issues import Refusal
 
 
@@ -110,6 +111,22 @@ def test_someone_who_stops_sharing_while_bids_is_built_is_not_in_it(lab, monkeyp
 
     assert list(export.file.participants.all()) == [lab.other_participant]
     assert searchable(content_of(export)).count("Brain Vision Data Exchange Header") == 1
+
+
+def test_a_run_moved_while_bids_is_built_does_not_stay_under_the_wrong_person(lab, monkeypatch):
+    recorded(lab, lab.participant)
+    misfiled = recorded(lab, lab.participant, seed=1, position=2)
+    consent(lab, lab.other_participant, shares_data=False)
+    add_sheet, target = Dataset.add_sheet, lab.other_participant.sessions.first()
+
+    def moving(*arguments, **options):
+        if misfiled.session != target:
+            decide(lab.pi, misfiled, "move", "Wrong person", session=target)
+        add_sheet(*arguments, **options)
+
+    monkeypatch.setattr(Dataset, "add_sheet", moving)
+    text = searchable(content_of(exported(lab, "bids")))
+    assert text.count("Brain Vision Data Exchange Header") == 1
 
 
 def test_an_export_deleted_while_it_is_built_leaves_no_file(cast, monkeypatch):
