@@ -4,6 +4,7 @@ from typing import Any
 
 from django import forms
 from django.contrib import messages
+from django.db import transaction
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 
@@ -61,6 +62,7 @@ def _describe(instrument: Instrument, item: str, answer: Any) -> str:
     return "" if answer is None else instrument.scale_of(item).describe(answer, "en")
 
 
+@transaction.atomic
 def enter_answers(request: PageRequest, participant: Participant, form: str) -> HttpResponse:
     response = open_form(participant, pick_form(forms_of(participant), form), participant.language)
     view = _staff_view(response)
@@ -72,7 +74,9 @@ def enter_answers(request: PageRequest, participant: Participant, form: str) -> 
         view.faults = submit(request.user, response, view.answers)
         if not view.faults:
             return redirect("response", response.pk)
-    return render(request, "responses/enter.html", {"participant": participant, "view": view})
+    page = render(request, "responses/enter.html", {"participant": participant, "view": view})
+    transaction.set_rollback(True)  # a draft would open the form to their link before it is due
+    return page
 
 
 def correct(request: PageRequest, response: Response) -> HttpResponse:

@@ -31,6 +31,8 @@ def test_staff_enter_a_paper_form_with_gaps_but_not_an_empty_one(cast):
         reverse("enter-answers", args=[cast.participant.pk, "miq-3.first"]),
     )
     assert "needs an answer" in staff.post(url, {}).text
+    assert 'value="4" checked' in staff.post(url, as_typed({"q1": 4, "q2": 9})).text
+    assert not Response.objects.exists()
     assert (
         "Kinaesthetic imagery"
         in staff.post(url, as_typed(ALL_FOURS | {"q4": ""}), follow=True).text
