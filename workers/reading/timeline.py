@@ -18,7 +18,11 @@ Seconds = NDArray[np.float64]
 _RECOVERY_S = (10.0, 240.0)  # least and most signal that is awaited for a delay to recover
 _SLOPE_SPAN_S = 8.0
 _WILD_S = 1.0
+_LONGEST_PACKET_S = 0.5
 _MOST_LEAPS = 100
+_CRYSTAL_DRIFT = 2e-4  # twice what a poor crystal drifts
+_MOST_STEADY_LOSS = 0.5  # samples lost for each that arrived; with more, the rate is simply wrong
+_MOST_SCATTERED = 0.05  # share of the signal that may be lost without a known place
 
 
 @dataclass(frozen=True)
@@ -30,6 +34,7 @@ class Timeline:
     scattered_loss_s: float = 0.0  # lost in pieces too small to locate
     setbacks: tuple[tuple[int, float], ...] = ()  # (sample, seconds) where time ran backwards
     wild_stamps: int = 0
+    slack_s: float = 0.0  # how late the promptest stamp of each half second is, on average
 
 
 def build_timeline(stamps: Seconds, declared_rate: float) -> Timeline:
@@ -38,9 +43,36 @@ def build_timeline(stamps: Seconds, declared_rate: float) -> Timeline:
     sound = _sound_stamps(stamps, declared_rate)
     origin = stamps[sound][0]
     lag = np.interp(index, index[sound], (stamps - origin - index / declared_rate)[sound])
-    period = max(1 / declared_rate + _drift(lag, declared_rate), 1e-3 / declared_rate)
-    packet_s = (_packet_samples(lag) - 1) * period
-    lag -= index * (period - 1 / declared_rate)
+    excess = max(_drift(lag, declared_rate) * declared_rate, -0.999)  # of each sample's length
+    drifting = _follow(lag, sound, origin, declared_rate, excess)
+    if not _CRYSTAL_DRIFT < excess < _MOST_STEADY_LOSS:
+        return drifting
+    lossy = _follow(lag, sound, origin, declared_rate, 0.0)
+    return lossy if _is_loss(lossy, drifting, _packet_samples(lag, declared_rate)) else drifting
+
+
+def _is_loss(lossy: Timeline, drifting: Timeline, packet: int) -> bool:
+    """Steady radio loss looks like a slow clock, except that it comes in steps.
+
+    Most packets then keep the declared rate, and a floor at that rate lies much closer to the
+    stamps than a sloping one does.
+    """
+    period = 1 / lossy.rate
+    usual_period = np.median(lossy.times[packet:] - lossy.times[:-packet]) / packet
+    return bool(
+        usual_period < (period + 1 / drifting.rate) / 2
+        and drifting.slack_s > 2 * lossy.slack_s + lossy.jitter_s / 4 + period / 10
+        and lossy.scattered_loss_s < _MOST_SCATTERED * len(lossy.times) * period
+    )
+
+
+def _follow(
+    lag: Seconds, sound: NDArray[np.bool_], origin: float, declared_rate: float, excess: float
+) -> Timeline:
+    """The timeline, if each sample is longer than declared by the share `excess`."""
+    index, period = np.arange(len(lag)), (1 + excess) / declared_rate
+    packet_s = (_packet_samples(lag, declared_rate) - 1) * period
+    lag = lag - index * excess / declared_rate
 
     # A leap back that no late packet could explain would pass for a long delay recovering.
     leaps = np.flatnonzero(np.diff(lag[sound]) < -_RECOVERY_S[0])[:_MOST_LEAPS]
@@ -65,6 +97,7 @@ def build_timeline(stamps: Seconds, declared_rate: float) -> Timeline:
         float(scattered_s) if scattered_s > max(2 * threshold, 1e-3 * len(lag) * period) else 0.0,
         tuple((int(fall) + 1, float(-steps[fall])) for fall in falls),
         int((~sound).sum()),
+        float(_blocks(delay, int(np.clip(0.5 / period, 1, len(delay)))).min(axis=1).mean()),
     )
 
 
@@ -88,58 +121,28 @@ def _sound_stamps(stamps: Seconds, rate: float) -> NDArray[np.bool_]:
 
 def _drift(lag: Seconds, rate: float) -> float:
     """Seconds by which each sample is longer than declared, as the calmest stretches show it."""
-    lag = lag - _whole_sample_losses(lag, rate)
-    block = int(np.clip(round(rate), 1, max(len(lag) // 8, 1)))
+    block = int(np.clip(round(2 * rate), 1, max(len(lag) // 8, 1)))
     blocks = _blocks(lag, block)
     if len(blocks) < 2:
         return 0.0
-    levels = _without_steps(blocks.min(axis=1), 1 / rate)
+    levels = blocks.min(axis=1)
     span = int(np.clip(_SLOPE_SPAN_S * rate // block, 1, max(len(levels) // 4, 1)))
-    drift, spread = _densest_half((levels[span:] - levels[:-span]) / (span * block))
+    slopes = np.sort(levels[span:] - levels[:-span]) / (span * block)
+    half = len(slopes) // 2
+    start = int(np.argmin(slopes[half:] - slopes[: len(slopes) - half]))
+    densest = slopes[start : start + half + 1]
+    drift, spread = float(np.median(densest)), float(densest[-1] - densest[0])
     # A drift that the floor's own noise could mimic is no evidence against the declared rate.
     noise = 3 * spread / np.sqrt(max(len(levels) / span, 1))
     return drift if abs(drift) > noise else 0.0
 
 
-def _without_steps(levels: Seconds, period: float) -> Seconds:
-    """Take out the sudden rises that last, or a loss every few seconds would pass for drift."""
-    rises = np.diff(levels)
-    usual, spread = _densest_half(rises)
-    pairs = sliding_window_view(np.pad(levels - usual * np.arange(len(levels)), 1, "edge"), 2)
-    lasting = pairs[2:].min(axis=1) - pairs[:-2].max(axis=1) > max(4 * spread, 1.5 * period)
-    return levels - np.cumsum(np.r_[0, lasting * (rises - usual)])
-
-
-def _densest_half(values: Seconds) -> tuple[float, float]:
-    """The middle and the width of the narrowest range that holds half of the values."""
-    values, half = np.sort(values), len(values) // 2
-    start = int(np.argmin(values[half:] - values[: len(values) - half]))
-    densest = values[start : start + half + 1]
-    return float(np.median(densest)), float(densest[-1] - densest[0])
-
-
-def _whole_sample_losses(lag: Seconds, rate: float) -> Seconds | float:
-    """Steady radio loss looks like a slow clock, except that it comes in whole samples, at random.
-
-    Gives the time lost up to each sample if the stamps are exact enough to show that, else 0.
-    """
-    steps = np.diff(lag, prepend=lag[0]) * rate
-    places = np.flatnonzero(np.abs(steps) > 0.5)
-    if len(places) < 10 or len(places) > len(lag) / 3:
-        return 0.0
-    lost, spacing = steps[places], np.diff(places)
-    whole = (lost > 0) & (np.abs(lost - np.round(lost)) < 0.25)
-    if whole.mean() < 0.9 or (spacing == np.median(spacing)).mean() > 0.9:
-        return 0.0
-    return np.cumsum(np.round(steps)) / rate
-
-
-def _packet_samples(lag: Seconds) -> int:
+def _packet_samples(lag: Seconds, rate: float) -> int:
     """Stamping a packet and counting its samples back hides where in it a loss lies."""
     sizes = np.diff(np.flatnonzero(np.abs(np.diff(lag)) > 1e-6))
     if len(sizes) < 20 or (sizes == np.median(sizes)).mean() < 0.5:
         return 1
-    return int(np.median(sizes))
+    return int(np.median(sizes)) if np.median(sizes) <= _LONGEST_PACKET_S * rate else 1
 
 
 def _jitter(delay: Seconds, rate: float) -> float:

@@ -1,5 +1,6 @@
 """Theta over alpha: the task load index and the fatigue index."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -9,10 +10,11 @@ from workers.outputs import Progress, Scalar, StepOutput
 from workers.preprocessing.epochs import trials_of
 from workers.preprocessing.session import CleanSession, Trial
 from workers.protocols.spectral import FatigueIndex, TaskLoadIndex, ThetaOverAlpha
-from workers.spectral.power import FEWEST_TRIALS, frequency_grid, spaced_starts, window_power
+from workers.spectral.power import FEWEST_TRIALS, Array, frequency_grid, window_power
 from workers.spectral.selection import pick_channels
 
 _WINDOW_S = 1.0
+_HOPS = 8  # windows that start within one window's length
 _STEP_HZ = 0.5
 
 
@@ -85,11 +87,15 @@ def _band_power(
     """Mean power density in the band, over these channels and each trial's whole task."""
     data = {run.number: run.data for run in session.runs}
     length, frequencies = round(_WINDOW_S * session.sfreq), frequency_grid(band, _STEP_HZ)
-    powers = []
+    by_length: dict[int, list[Array]] = {}
     for trial in trials:
-        task = data[trial.run][
-            rows, trial.onset : trial.onset + round(trial.duration_s * session.sfreq)
-        ]
-        starts = spaced_starts(0, task.shape[1], length)
-        powers.append(window_power(task, session.sfreq, starts, length, frequencies).mean())
-    return float(np.mean(powers))
+        task = data[trial.run][:, trial.onset :][:, : round(trial.duration_s * session.sfreq)]
+        by_length.setdefault(task.shape[1], []).append(task[rows])
+    total = 0.0
+    for n_samples, tasks in by_length.items():
+        room = n_samples - length
+        starts = np.linspace(0, room, 1 + math.ceil(_HOPS * room / length)).round().astype(np.intp)
+        for channel in np.stack(tasks, axis=1):
+            power = window_power(channel, session.sfreq, starts, length, frequencies)
+            total += len(tasks) * float(power.mean())
+    return total / (len(trials) * len(rows))

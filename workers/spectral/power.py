@@ -45,13 +45,6 @@ def within(values: Array, span: tuple[float, float]) -> NDArray[np.bool_]:
     return (values >= span[0] - 1e-9) & (values <= span[1] + 1e-9)
 
 
-def spaced_starts(first: int, last: int, length: int) -> NDArray[np.intp]:
-    """Overlapping windows that lie wholly in samples [first, last), from one end to the other."""
-    room = max(0, last - length - first)
-    count = 1 + -(-room * _HOPS_PER_WINDOW // length)
-    return np.linspace(last - length - room, last - length, count).round().astype(np.intp)
-
-
 @dataclass(frozen=True)
 class ClassEpochs:
     """One class's trials, with the baseline and the span of the task that they really have."""

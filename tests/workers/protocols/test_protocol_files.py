@@ -55,6 +55,13 @@ def test_every_parameter_is_described():
     assert undescribed == []
 
 
+def test_the_manual_lists_every_key_and_every_measure():
+    manual = (ROOT / "docs" / "protocols.md").read_text(encoding="utf-8")
+    schema = Protocol.model_json_schema()
+    keys = {key for part in (schema, *schema["$defs"].values()) for key in part["properties"]}
+    assert (keys | set(MEASURES)) - set(re.findall(r"^\| `(\w+)` \|", manual, re.M)) == set()
+
+
 def test_every_step_has_a_section_a_function_and_a_sentence():
     sections = set(Analysis.model_fields) - {"trials", "preprocessing"}
     assert sections == set(STEPS) == set(STEP_SENTENCES)

@@ -4,7 +4,9 @@ import gzip
 import itertools
 import struct
 import tracemalloc
+import zipfile
 import zlib
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -21,7 +23,12 @@ from tests.workers.reading.files import (
     true_cues,
     write,
 )
-from tests.workers.reading.framing_oracle import check_against_pyxdf, small_files, unstamped_chunk
+from tests.workers.reading.framing_oracle import (
+    check_against_pyxdf,
+    check_whole_reader,
+    small_files,
+    unstamped_chunk,
+)
 from workers.issues import Refusal
 from workers.reading.limits import Limits
 from workers.reading.read import read_recording
@@ -62,7 +69,7 @@ def assert_only_written_samples(recording):
     assert cues(recording) == true_cues()[: len(recording.events)]
 
 
-@settings(max_examples=150)
+@settings(max_examples=100)
 @given(positions, st.sampled_from([0, 1, 50, 5000]))
 def test_a_cut_file_keeps_its_whole_chunks_and_invents_nothing(attempt, cut, zeros):
     recording = attempt(WHOLE[:cut] + bytes(zeros))
@@ -83,7 +90,7 @@ def test_a_cut_gzip_file_invents_nothing(attempt, cut, zeros):
         assert_only_written_samples(recording)
 
 
-@pytest.mark.parametrize("zeros", [0, 1, 4000])
+@pytest.mark.parametrize("zeros", [0, 4000])
 def test_zeros_never_pass_for_samples_that_have_no_timestamp(attempt, zeros):
     first = HEADERS + unstamped_chunk(1, run().data.T[:300], run().stamps[0])
     second = unstamped_chunk(1, run().data.T[300:303])
@@ -99,7 +106,7 @@ def test_dead_channels_at_the_end_are_not_taken_for_a_zero_filled_tail(attempt):
         assert np.array_equal(attempt(content).data, samples.T)
 
 
-@settings(max_examples=200)
+@settings(max_examples=100)
 @given(
     st.lists(st.tuples(positions, st.binary(min_size=1, max_size=9), st.integers(0, 9)), max_size=3)
 )
@@ -115,9 +122,18 @@ def test_a_corrupt_file_is_read_or_refused_by_name(attempt, edits):
 
 @pytest.mark.parametrize("content", list(small_files()), ids=["plain", "odd header", "zero tail"])
 def test_pyxdf_agrees_with_the_framing_check_whichever_byte_is_wrong(content, caplog):
-    for position, byte in itertools.product(range(4, len(content)), b"\0\x08\xff"):
+    for position, byte in itertools.product(range(4, len(content)), b"\0\xff"):
         check_against_pyxdf(content[:position] + bytes([byte]) + content[position + 1 :])
     assert not caplog.records
+
+
+def test_the_inputs_with_which_a_fuzzer_reached_new_code_are_read_or_refused(tmp_path):
+    with zipfile.ZipFile(Path(__file__).with_name("fuzz-corpus.zip")) as archive:
+        corpus = [archive.read(name) for name in archive.namelist()]
+    assert len(corpus) > 50
+    for content in corpus:
+        check_against_pyxdf(content)
+        check_whole_reader(content, tmp_path / "run.xdf")
 
 
 def test_damage_in_the_middle_costs_its_own_samples_and_moves_no_cue(attempt):

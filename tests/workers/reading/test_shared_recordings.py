@@ -54,7 +54,7 @@ def test_a_file_without_eeg_is_refused_with_its_true_cause(name, code):
     [
         ("damaged/rate-51-declared-125.xdf", (15, 45465), 242, {"rate-mismatch"}),
         ("damaged/truncated.xdf", (15, 2760), 0, {"truncated", "no-markers"}),
-        ("formats/clock_resets.xdf", (8, 27815), 175, {"clock-reset", "gaps"}),
+        ("formats/clock_resets.xdf", (8, 27815), 175, {"clock-reset", "gaps", "rate-mismatch"}),
         ("formats/minimal.xdf", (3, 9), 8, {"too-short", "markers-outside"}),
         ("formats/twochannel_string_marker.xdf", (64, 1), 1, {"too-short"}),
         ("formats/unity_gtec.xdf", (16, 34320), 652, {"no-footer"}),

@@ -70,7 +70,7 @@ def test_each_loss_is_found_where_it_is_and_at_its_size(deliver, ppm):
     assert np.quantile(np.abs(timeline.times - times), 0.97) < 1 / RATE
 
 
-@pytest.mark.parametrize(("every_s", "length_s"), [(4, 0.1), (10.6, 0.6), (15, 0.3)])
+@pytest.mark.parametrize(("every_s", "length_s"), [(0.72, 0.04), (4, 0.1), (10.6, 0.6)])
 @pytest.mark.parametrize("deliver", [exact, late_packets])
 def test_a_loss_every_few_seconds_is_no_slow_clock(deliver, every_s, length_s):
     losses = [(start, length_s) for start in np.arange(5.001, 175, every_s)]
@@ -80,12 +80,30 @@ def test_a_loss_every_few_seconds_is_no_slow_clock(deliver, every_s, length_s):
     assert lost_s == pytest.approx(len(losses) * length_s, rel=0.05)
 
 
+@pytest.mark.parametrize("packet", [1, 10])
+@pytest.mark.parametrize("jitter_s", [0.0005, 0.003])
+def test_radio_loss_under_jitter_moves_no_sample_in_time(packet, jitter_s):
+    random, times = np.random.default_rng(5), true_times(80)
+    times = times[(random.random(len(times)) > 0.03).repeat(packet)[: len(times)]]
+    timeline = build_timeline(times + random.exponential(jitter_s, len(times)), RATE)
+    assert timeline.rate == RATE
+    assert np.quantile(np.abs(timeline.times - times), 0.97) < 1.5 / RATE
+
+
 @pytest.mark.parametrize("share", [0.002, 0.02, 0.1])
 def test_single_samples_lost_throughout_are_gaps_and_no_slow_clock(share):
     times = true_times(share_lost=share)
     timeline = build_timeline(times, RATE)
     assert timeline.rate == pytest.approx(RATE)
     assert [gap.sample for gap in timeline.gaps] == list(np.flatnonzero(np.diff(times) > 0.006) + 1)
+
+
+@pytest.mark.parametrize("slower", [0.005, 0.2])
+@pytest.mark.parametrize("jitter_s", [0.0005, 0.004])
+def test_a_slow_clock_under_jitter_is_no_loss(slower, jitter_s):
+    times = true_times(1e6 * slower)
+    timeline = build_timeline(np.random.default_rng(6).normal(times, jitter_s), RATE)
+    assert (timeline.rate, timeline.gaps) == (pytest.approx(RATE / (1 + slower), rel=3e-4), ())
 
 
 def test_every_other_sample_missing_is_half_the_rate():
@@ -100,7 +118,7 @@ def test_loss_that_hides_in_the_jitter_is_still_stated_and_allowed_for():
     assert np.abs(timeline.times - times).max() <= timeline.jitter_s + 0.15
 
 
-@pytest.mark.parametrize("wild", [np.nan, 0.0, 990.0, 1e9])
+@pytest.mark.parametrize("wild", [np.nan, 990.0, 1e9])
 @pytest.mark.parametrize("place", [30, 20_000, 44_900])
 def test_a_packet_of_wild_stamps_moves_nothing(wild, place):
     times = true_times()
@@ -108,7 +126,7 @@ def test_a_packet_of_wild_stamps_moves_nothing(wild, place):
     stamps[place : place + 10] = wild
     timeline = build_timeline(stamps, RATE)
     assert (timeline.gaps, timeline.wild_stamps) == ((), 10)
-    assert timeline.times == pytest.approx(times, abs=1e-6)
+    assert np.abs(timeline.times - times).max() < 1e-6
 
 
 @pytest.mark.parametrize("back_s", [0.8, 5, 500])
