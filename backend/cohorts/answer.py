@@ -9,7 +9,7 @@ from backend.cohorts.data import NONE
 from backend.cohorts.outcomes import Outcome, primary_outcome
 from backend.cohorts.phrases import capitalised, count, effect_numbers, in_sentence, with_unit
 from backend.cohorts.sample import Mask, Sample
-from workers.statistics.findings import TEST_NAMES, Effect, Finding, state_p
+from workers.statistics.findings import ALPHA, TEST_NAMES, Effect, Finding, state_p
 from workers.statistics.order import order_effect
 from workers.statistics.sample_size import observed_spread, participants_needed
 from workers.statistics.sites import Forest, forest, leave_one_site_out
@@ -57,14 +57,15 @@ def answer_for(sample: Sample) -> Answer:
     names = {site.id: site.name for site in sample.data.sites}
     sites = [names[person.site] for person in sample.persons]
     comparison = f"{outcome.levels[1].label} − {outcome.levels[0].label}"
+    by_site = forest(level, reference, sites)
     later = _level_came_later(sample, outcome)
     return Answer(
         outcome=outcome,
         comparison=comparison,
         finding=finding,
         sentence=_sentence(outcome, finding),
-        method=_method(outcome, finding),
-        forest=forest(level, reference, sites),
+        method=_method(outcome, finding, by_site),
+        forest=by_site,
         without_site=leave_one_site_out(level, reference, sites, outcome.test),
         order=None if later is None else _order(outcome, later, comparison),
         level_came_later=later,
@@ -118,14 +119,19 @@ def _sentence(outcome: Outcome, finding: Finding) -> str:
     )
 
 
-def _method(outcome: Outcome, finding: Finding) -> str:
+def _method(outcome: Outcome, finding: Finding, by_site: Forest) -> str:
     part = outcome.parts[0]
     value = part.label if part.label and not part.dimensions else "value"
     method = f"{TEST_NAMES[finding.test]} test on each participant's {value}"
     if finding.effect:
         method += f"; the estimate is the {finding.effect.name}"
-    left_out = f" Left out for having only one of the two: {count(finding.missing, 'participant')}."
-    return f"{method}.{left_out if finding.missing else ''}"
+    if finding.missing:
+        method += (
+            f". Left out for having only one of the two: {count(finding.missing, 'participant')}"
+        )
+    if by_site.heterogeneity and by_site.heterogeneity.p < ALPHA:
+        method += ". The effect differs between sites: for other labs, go by the random effects"
+    return f"{method}."
 
 
 def _level_came_later(sample: Sample, outcome: Outcome) -> Mask | None:

@@ -34,14 +34,14 @@ def block_plots(scene: Scene, blocks: Sequence[Block], name: str) -> Iterator[Fi
     """`blocks` are one outcome in each of the scene's groups."""
     outcomes = [block.outcome for block in blocks]
     first = outcomes[0]
+    p_values = _p_values(blocks)
     drawing = draw_outcome(
         scene,
         [_parts_as_levels(each) for each in outcomes],
         [block.chance for block in blocks],
-        _p_values(blocks),
+        p_values,
     )
-    tested = blocks[0].between is not None
-    note = drawing.note + " Exploratory; p is corrected." * tested
+    note = drawing.note + " Exploratory; p is corrected." * bool(p_values)
     title = first.label + (f" by {first.across}" if first.levels[1:] else "")
     if len(first.parts) == 1 and first.parts[0].label not in ("", first.label):
         title += f": {first.parts[0].label}"

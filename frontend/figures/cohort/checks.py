@@ -41,6 +41,7 @@ def check_figures(scene: Scene, answers: Sequence[Answer]) -> Iterator[Figure]:
 
 def _estimates(answer: Answer, rows: Sequence[_Estimate]) -> tuple[Table, Spec]:
     traces, table = [], []
+    ends = [0.0, *(x for row in rows for x in interval_cells(row.finding) if x is not None)]
     for place, row in enumerate(rows):
         finding, effect = row.finding, row.finding.effect
         value, low, high = interval_cells(finding) if effect else (row.mean, None, None)
@@ -52,7 +53,7 @@ def _estimates(answer: Answer, rows: Sequence[_Estimate]) -> tuple[Table, Spec]:
         marker = {"color": colour, "size": size, "symbol": "diamond" if row.overall else "square"}
         trace = {"type": "scatter", "mode": "markers+text", "x": [value], "y": [place]}
         trace |= {"marker": marker | {"line": {"color": PAPER, "width": 1}}}
-        trace |= {"textposition": "top center", "textfont": {"size": 11, "color": MUTED}}
+        trace |= {"textposition": _text_side(value, ends), "textfont": {"size": 11, "color": MUTED}}
         trace |= {"text": interval_text(finding) if effect else "", "cliponaxis": False}
         trace |= {"hovertemplate": "%{x:.3g}<extra></extra>"}
         if effect:
@@ -69,6 +70,12 @@ def _estimates(answer: Answer, rows: Sequence[_Estimate]) -> tuple[Table, Spec]:
     return Table(columns, table), plot(
         traces, x, y, height=height, shapes=[rule(x=0)], showlegend=False
     )
+
+
+def _text_side(value: float, ends: Sequence[float]) -> str:
+    """Away from the nearer edge of the plot, beyond which are the labels."""
+    place = (value - min(ends)) / (max(ends) - min(ends) or 1)
+    return "top right" if place < 0.3 else "top left" if place > 0.7 else "top center"
 
 
 def _forest(scene: Scene, sample: Sample, answer: Answer) -> Figure | None:
@@ -143,6 +150,8 @@ def _by_order(scene: Scene, sample: Sample, answer: Answer) -> Figure | None:
         return None
     outcome, later = answer.outcome, answer.level_came_later
     gaps, places = np.diff(outcome.values[0])[:, 0], np.where(later, 0.0, 1.0)
+    if len(np.unique(later[~np.isnan(gaps)])) < 2:
+        return None
     crowd, traces = crowds(scene, sample, outcome.sessions)[1], []
     for at, level in enumerate(outcome.levels):
         colour, kept = condition_colour(level.position), places == at

@@ -29,6 +29,7 @@ from workers.statistics.ties import Values
 _MOST_POINTS = 12_000  # in a figure; beyond that a browser crawls, and outliers alone are drawn
 _GUESSING_ERROR = 0.5
 _CHANGES = ("%", "dB")  # units in which zero means no change
+_MEAN = "The heavy line is the mean, with its 95 % interval."
 _BOXES = "Boxes are quartiles, with whiskers to 1.5 interquartile ranges."
 
 
@@ -72,13 +73,14 @@ def draw_outcome(
         levels = label_axis([level.id for level in first.levels], title="Run")
     else:
         levels = label_axis([level.label for level in first.levels], lying=lying)
+    widest = max(len(line) for part in parts for line in part.title.split("\n"))
     most = 6 if draw is _pair else 3
     plot = panels(
         parts,
         *((values, levels) if lying else (levels, values)),
         columns=_columns(len(parts), len(outcomes), most),
         height=max(120, 38 * len(first.levels)) if lying else 270 if len(parts) <= most else 190,
-        min_width=125 if draw is _pair else 230,
+        min_width=max(115 if draw is _pair else 230, min(6 * widest, 300)),
         shared=shared,
         hovermode="closest",
     )
@@ -87,7 +89,7 @@ def draw_outcome(
         "Only outliers are drawn as points; the CSV has everyone."
         if thinned
         else f"A point is a participant{', and a line joins their values' * joined}.",
-        "The heavy line is the mean, with its 95 % interval." if draw is _curve else _BOXES,
+        _MEAN if draw is _curve else _BOXES * any(each["type"] == "box" for each in plot["data"]),
         "The band runs from the median approximate chance bound to guessing." * any(chances),
     ]
     return Drawing(plot, " ".join(filter(None, notes)))

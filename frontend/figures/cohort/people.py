@@ -8,7 +8,7 @@ import numpy as np
 from backend.cohorts.people import Correlations
 from backend.cohorts.phrases import count, effect_text, in_sentence, number
 from backend.cohorts.sample import Sample
-from frontend.figures.cohort.findings import findings_tables
+from frontend.figures.cohort.findings import findings_tables, tally
 from frontend.figures.cohort.marks import crowds, titled, wrapped
 from frontend.figures.cohort.scene import Scene
 from frontend.figures.colours import DIVERGING, INK, MUTED, condition_colour
@@ -44,8 +44,10 @@ def correlation_figures(scene: Scene) -> Iterator[Figure]:
         for group in scene.view.groups
         if group.correlations and group.correlations.labels and group.correlations.target.n
     ]
-    for draw in (_matrix, _scatter):
-        yield from (draw(scene, sample, found) for sample, found in groups)
+    for sample, found in groups:
+        if any(row.finding.effect for row in found.family.rows):
+            yield _matrix(scene, sample, found)
+    yield from (_scatter(scene, sample, found) for sample, found in groups)
 
 
 def people_tables(scene: Scene) -> Iterator[Figure]:
@@ -87,7 +89,7 @@ def _matrix(scene: Scene, sample: Sample, found: Correlations) -> Figure:
         "hovertext": np.reshape(hover, shape).tolist(),
         "hoverinfo": "text",
         "coloraxis": "coloraxis",
-        "opacity": 0.75,
+        "opacity": 0.6,
         "xgap": 2,
         "ygap": 2,
     }
@@ -104,20 +106,16 @@ def _matrix(scene: Scene, sample: Sample, found: Correlations) -> Figure:
         autorange="reversed",
         **bare,
     )
-    reading = rows[0].finding.note
-    if not np.isnan(rho).all():
-        top = rows[int(np.nanargmax(np.abs(rho)))]
-        assert top.finding.effect is not None
-        hits = sum(row.finding.significant for row in rows)
-        reading = (
-            f"The strongest is with {in_sentence(top.outcome)}, under {top.comparison}: "
-            f"ρ = {effect_text(top.finding.effect)}; {hits or 'none'} of {len(rows)} "
-            f"{'holds' if hits < 2 else 'hold'} after correction."
-        )
+    top = rows[int(np.nanargmax(np.abs(rho)))]
+    assert top.finding.effect is not None
+    reading = (
+        f"The strongest is with {in_sentence(top.outcome)}, under {top.comparison}: "
+        f"ρ = {effect_text(top.finding.effect)}; {in_sentence(tally(rows))}"
+    )
     table = [
         [label, *line] for label, line in zip(found.labels.values(), heatmap["z"], strict=True)
     ]
-    scale = colour_axis("Spearman's ρ", DIVERGING, -1, 1)
+    scale = colour_axis("Spearman's ρ", DIVERGING, -1, 1) | {"showscale": False}
     return scene.figure(
         f"correlations-{found.target.key}",
         f"Correlations with {_target(found)}",
@@ -125,7 +123,7 @@ def _matrix(scene: Scene, sample: Sample, found: Correlations) -> Figure:
         found.target.n,
         Table(["Score", *(f"ρ, {column.label}" for column in found.columns)], table),
         plot([heatmap], x, y, height=90 + 30 * shape[0], coloraxis=scale),
-        "A star marks p < 0.05 after Bonferroni over the matrix. Exploratory.",
+        "Spearman's ρ. A star marks p < 0.05 after Bonferroni over the matrix. Exploratory.",
         of=sample,
         wide=shape[1] > 4,
     )

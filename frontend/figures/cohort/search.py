@@ -58,7 +58,7 @@ def _surfaces(scene: Scene, group: Averaged, low: float, high: float) -> Figure:
             category_axis("Window (ms)"),
             columns=min(len(parts), 2 * classifiers),
             height=120,
-            min_width=110,
+            min_width=85,
             coloraxis=colour_axis("Mean error", SEQUENTIAL_REVERSED, low, high),
         ),
         f"Cross-validated error in each cell of the search.{group.caveat}",

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from django.db.models import F
 from django.http import QueryDict
 from scipy import stats
 
@@ -99,6 +100,16 @@ def test_practice_shows_as_an_order_effect_and_not_as_one_of_condition(cast):
         session.result.measures.filter(measure="nested_error").update(value=error)
     order, adjusted = (row.finding.effect for row in view_of(cast).answer.order.rows)
     assert (order.value, adjusted.value) == pytest.approx((-0.1, 0), abs=0.004)
+
+
+def test_the_answer_warns_when_one_site_alone_has_the_effect(cast, people):
+    assert "differs between sites" not in view_of(cast).answer.method
+    north = {"result__session__participant__site": cast.site, "result__session__condition": "Hands"}
+    Measure.objects.filter(measure="nested_error", **north).update(value=F("value") - 0.2)
+    answer = view_of(cast).answer
+    assert "differs between sites" in answer.method
+    assert [site.mean < -0.15 for site in answer.forest.sites] == [True, False]
+    assert answer.without_site["North lab"].effect.value > -0.1
 
 
 def test_contrasts_and_workload_have_the_papers_tests(cast, people):
