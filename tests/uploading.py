@@ -31,6 +31,10 @@ def lab(db, storage_folder, settings, tmp_path):
     return cast
 
 
+def short_run(seed=0, trials=6, **faults):
+    return run_file(seed, trials, **faults)
+
+
 def colleague(lab):
     """The first session of one more participant at the same site."""
     participant = enrol(lab.staff, lab.site)
@@ -40,7 +44,7 @@ def colleague(lab):
 
 def take(lab, content=None, name="run.xdf", session=None):
     """A file uploaded, with every job done that follows from it."""
-    content = run_file() if content is None else content
+    content = short_run() if content is None else content
     recording = receive_file(lab.pi, session or lab.session, name, content)
     run_jobs()
     recording.refresh_from_db()

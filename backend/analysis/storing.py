@@ -24,7 +24,7 @@ class SessionCache:
     def get(self, key: str) -> bytes | None:
         entry = self._session.cached_steps.filter(key=key).select_related("file").first()
         try:
-            content = entry and read_file(entry.file)
+            content = read_file(entry.file) if entry else None
         except FileNotFoundError:
             return None
         if content:

@@ -203,6 +203,7 @@ class Decisions(ListView):
     def get(self, request: Request, recording: Recording) -> Response:
         return self.page(recording.decisions.all())
 
+    @extend_schema(responses={201: DecisionSerializer})
     def post(self, request: Request, recording: Recording) -> Response:
         """Override a channel, exclude a trial or the run, renumber it or move it."""
         return self.one(decide(self.user, recording, **self.valid()), 201)

@@ -95,6 +95,7 @@ class SetupVersions(ListView):
         """Newest first. The first is in force."""
         return self.page(site_setup.versions.all())
 
+    @extend_schema(responses={201: SetupVersionSerializer})
     def post(self, request: Request, site_setup: SiteSetup) -> Response:
         """Change the set-up. Exactly the sessions that used it are analysed again."""
         given = self.valid()

@@ -95,7 +95,7 @@ class Uploads(TusView, ListView):
         return self.page(session.uploads.exclude(state=Upload.State.FINISHED))
 
     @extend_schema(exclude=True)
-    def options(self, request: Request, *args: Any, **kwargs: Any) -> Response:
+    def options(self, request: Any, *args: Any, **kwargs: Any) -> Response:
         offered = {
             "Tus-Extension": ",".join(headers.EXTENSIONS),
             "Tus-Checksum-Algorithm": ",".join(headers.CHECKSUM_ALGORITHMS),

@@ -118,7 +118,7 @@ def _recordings_to_join(session: Session, name: str, size: int, sha256: str) -> 
     if holds_signal(name, size):
         refuse_duplicate(session, sha256)
     newest_first = list(session.recordings.order_by("-created_at").prefetch_related("files__file"))
-    names, parts = [name], []
+    names, parts = [name], list[Recording]()
     for recording in newest_first:
         together = [*names, *(part.name for part in recording.files.all())]
         distinct = len({each.lower() for each in together}) == len(together)

@@ -43,11 +43,12 @@ def refile(actor: User, recording: Recording, session: Session) -> None:
 
 def _hand_over(recording: Recording, former: Participant, owner: Participant) -> None:
     """Make erasure follow the move: what was derived from the run goes with its true owner too."""
-    for part in (*recording.files.all(), *recording.quality_files.all()):
-        part.file.participants.set([owner])
+    originals = [part.file for part in recording.files.all()]
+    for file in (*originals, *(entry.file for entry in recording.quality_files.all())):
+        file.participants.set([owner])
     for result in recording.results.all():
-        people = {result.session.participant_id}
-        people.update(result.recordings.values_list("session__participant", flat=True))
+        people = {result.session.participant}
+        people.update(each.session.participant for each in result.recordings.all())
         tests = (test.output for test in result.permutation_tests.all())
         for file in (result.document, result.arrays, *tests):
             file.participants.set(people)

@@ -67,7 +67,7 @@ def run(arguments: Namespace) -> None:
 
 
 def _find_recordings(given: list[Path]) -> list[Path]:
-    found = []
+    found: list[Path] = []
     for path in given:
         if not path.exists():
             raise Refusal("not-a-file", f"{path} does not exist. Check its name.")

@@ -11,9 +11,8 @@ from backend.models import Recording
 from frontend.commands import main
 from tests.cast import run_jobs
 from tests.examples.forms import consent
-from tests.examples.uploads import run_file
 from tests.needs import SHARED
-from tests.uploading import lab, take  # noqa: F401
+from tests.uploading import lab, short_run, take  # noqa: F401
 
 DROP = """(files) => {
   const dataTransfer = new DataTransfer();
@@ -101,7 +100,7 @@ def test_files_are_placed_confirmed_and_sent_through_a_broken_connection(server,
 
 
 def test_staff_look_at_the_signal_and_overrule_a_channel(server, lab, browse):  # noqa: F811
-    recording = take(lab, run_file(flat_channels=("P4",), losses=((60.0, 9.0),)))
+    recording = take(lab, short_run(flat_channels=("P4",), losses=((60.0, 9.0),)))
     page = browse(lab.staff, phone=True)
     page.goto(reverse("recording-signal", args=[recording.pk]))
     status = page.locator("signal-viewer [role=status]")

@@ -44,7 +44,8 @@ class GuideForm(forms.Form):
         super().__init__(data, initial=start.model_dump() | {"name": name, "mains_hz": mains_hz})
         self._stream, self._eeg_stream = stream, start.eeg_stream
         streams = [each["stream"] for each in survey["markers"]]
-        streams += [key for key in (start.marker_stream, (data or {}).get("marker_stream")) if key]
+        if chosen := data.get("marker_stream") if data else start.marker_stream:
+            streams.append(chosen)
         choices = [("", "Every marker stream"), *((key, key) for key in dict.fromkeys(streams))]
         self.fields["marker_stream"].choices = choices  # type: ignore[attr-defined]
 

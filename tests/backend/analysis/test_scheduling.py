@@ -12,15 +12,15 @@ from backend.recordings.decisions import decide
 from backend.recordings.intake import receive_file
 from backend.studies.protocols import change_protocol
 from tests.cast import client_of, run_jobs
-from tests.examples.uploads import quick_protocol, run_file
-from tests.uploading import api, queued, result_of, take
+from tests.examples.uploads import quick_protocol
+from tests.uploading import api, queued, result_of, short_run, take
 from workers.issues import Refusal
 
 JSON = "application/json"
 
 
 def checked(lab, seed=0):
-    recording = receive_file(lab.staff, lab.session, f"{seed}.xdf", run_file(seed))
+    recording = receive_file(lab.staff, lab.session, f"{seed}.xdf", short_run(seed))
     run_job(queued("check_recording")[0].pk)
     return recording
 
@@ -40,7 +40,7 @@ def meanwhile(monkeypatch, change):
 
 def test_runs_that_come_together_are_analysed_once(lab):
     for seed in (0, 1):
-        receive_file(lab.staff, lab.session, f"{seed}.xdf", run_file(seed))
+        receive_file(lab.staff, lab.session, f"{seed}.xdf", short_run(seed))
     run_jobs()
     assert Job.objects.filter(kind="analyse_session").count() == 1
     assert Result.objects.get().recordings.count() == 2
@@ -101,7 +101,7 @@ def test_new_parameters_take_results_away_at_once_and_old_ones_bring_them_back(l
 
 def test_a_result_is_served_tested_by_permutation_and_erased_with_its_tests(lab):
     change_protocol(lab.pi, lab.study, quick_protocol(decoding=True))
-    recording, staff = take(lab, run_file(trials=20)), client_of(lab.staff)
+    recording, staff = take(lab, short_run(trials=20)), client_of(lab.staff)
     result = result_of(lab.session)
     nested = staff.get(api("result-document", result)).json()["decoding"]["LH-RH"]["nested_error"]
     rows = staff.get(api("result-measures", result), {"page_size": 500}).json()["results"]

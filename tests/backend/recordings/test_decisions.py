@@ -9,9 +9,8 @@ from backend.recordings.decisions import decide
 from backend.recordings.intake import receive_file
 from backend.recordings.reports import load_report
 from tests.cast import client_of, run_jobs
-from tests.examples.uploads import run_file
 from tests.responses import text_of
-from tests.uploading import api, colleague, queued, result_of, take
+from tests.uploading import api, colleague, queued, result_of, short_run, take
 from workers.issues import Refusal
 
 
@@ -36,7 +35,7 @@ def test_an_excluded_trial_is_dropped_from_report_and_result(lab):
     url = reverse("recording", args=[recording.pk])
     client_of(lab.staff).post(url, {"form": "trial", **form})
     run_jobs()
-    expected = {"found": 12, "kept": 11, "dropped": {"staff": 1}}
+    expected = {"found": 6, "kept": 5, "dropped": {"staff": 1}}
     assert load_document(result_of(lab.session))["trials"]["LH"] == expected
     record = f"Excluded trial {trial['number']}"
     assert f"{record}: Sneezed" in text_of(client_of(lab.staff).get(url))
@@ -52,7 +51,7 @@ def test_an_excluded_run_gives_up_its_number_and_its_part_in_the_result(lab):
     first = take(lab)
     decide(lab.staff, first, "exclude_run", "The cap slipped")
     assert (result_of(lab.session), queued("analyse_session")) == (None, [])
-    repeat = take(lab, run_file(1), "x_run-1.xdf")
+    repeat = take(lab, short_run(1), "x_run-1.xdf")
     assert (repeat.run, list(result_of(lab.session).recordings.all())) == (1, [repeat])
     decide(lab.staff, first, "include_run", "It was fine")
     decide(lab.staff, first, "renumber", "It came first", run=1)

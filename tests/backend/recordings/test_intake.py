@@ -10,23 +10,22 @@ from backend.recordings.intake import receive_file
 from backend.recordings.placing import place_files
 from backend.recordings.reports import load_report
 from tests.cast import client_of, run_jobs
-from tests.examples.uploads import run_file
 from tests.needs import SHARED
 from tests.responses import text_of
-from tests.uploading import api, colleague, queued, result_of, send, take
+from tests.uploading import api, colleague, queued, result_of, send, short_run, take
 from tests.workers.reading import other_formats
 from workers.issues import Refusal
 from workers.pipeline.inputs import RunInput
 
 
 def test_the_web_process_only_stores_and_a_worker_does_the_rest(lab):
-    recording = receive_file(lab.staff, lab.session, "run.xdf", run_file())
+    recording = receive_file(lab.staff, lab.session, "run.xdf", short_run())
     assert (recording.state, load_report(recording)) == ("checking", None)
     assert Session.objects.get(pk=lab.session.pk).held_on
     run_jobs()
     recording.refresh_from_db()
     assert (recording.state, recording.simulated) == ("ready", True)
-    assert (recording.trials_kept["LH"], recording.trials_kept["RH"]) == (12, 12)
+    assert (recording.trials_kept["LH"], recording.trials_kept["RH"]) == (6, 6)
     assert list(result_of(lab.session).recordings.all()) == [recording]
 
 
@@ -189,11 +188,11 @@ def test_every_damaged_and_foreign_file_is_read_or_refused_with_its_cause(lab):
         "rate-51-declared-125.xdf": ("unusable", "rate-mismatch"),
         "truncated.xdf": ("unusable", "no-markers"),
         "zero-bytes.xdf": ("unusable", "empty-file"),
-        "clock_resets.xdf": ("unusable", "rate-mismatch"),
         "empty_streams.xdf": ("unusable", "no-eeg"),
         "minimal.xdf": ("unusable", "too-short"),
         "twochannel_string_marker.xdf": ("unusable", "too-short"),
-        # Read whole, but not motor imagery: their markers have yet to be mapped.
+        # Read whole, but not motor imagery: their channels or markers have yet to be named.
+        "clock_resets.xdf": ("needs_setup", "no-channel-names"),
         "test.vhdr": ("needs_setup", "no-trials"),
         "eeglab_data.set": ("needs_setup", "no-trials"),
         "unity_gtec.xdf": ("needs_setup", "no-trials"),

@@ -7,15 +7,14 @@ from backend.recordings.intake import receive_file
 from backend.recordings.reports import load_report
 from frontend.figures.quality import quality_figures
 from tests.cast import client_of
-from tests.examples.uploads import run_file
 from tests.responses import text_of
-from tests.uploading import api, take
+from tests.uploading import api, short_run, take
 
 FAULTS = {"flat_channels": ("P4",), "losses": ((60.0, 9.0),), "mains_hz": 60.0}
 
 
 def test_the_figures_tell_the_faults_that_were_put_in(lab):
-    recording = take(lab, run_file(**FAULTS))
+    recording = take(lab, short_run(**FAULTS))
     figures = {figure.id: figure for figure in quality_figures(load_report(recording))}
     good, bad = figures["channels"].plot["data"]
     assert (bad["text"], len(good["text"])) == (["P4"], 7)
@@ -37,7 +36,7 @@ def test_artefacts_that_differ_between_classes_are_said_in_words(lab):
 
 
 def test_a_window_is_served_at_the_width_asked_for(lab):
-    url, analyst = api("traces", take(lab, run_file(**FAULTS))), client_of(lab.analyst)
+    url, analyst = api("traces", take(lab, short_run(**FAULTS))), client_of(lab.analyst)
     close = analyst.get(url, {"start_s": 10, "stop_s": 12, "channels": "C3"}).json()
     assert (close["channels"], len(close["low"][0]), close["low"]) == (["C3"], 250, close["high"])
     whole = analyst.get(url, {"signal": "clean", "stop_s": 1000, "width": 300}).json()

@@ -7,9 +7,8 @@ from backend.models import Job, SiteSetup
 from backend.recordings.reports import load_report
 from backend.recordings.setups import change_setup, create_setup, revise_setup
 from tests.cast import client_of, run_jobs
-from tests.examples.uploads import run_file
 from tests.responses import text_of
-from tests.uploading import api, colleague, result_of, take, unlabelled
+from tests.uploading import api, colleague, result_of, short_run, take, unlabelled
 from workers.reading.setup import Setup, parse_setup
 from workers.simulation.scenario import CAP_8
 
@@ -37,21 +36,21 @@ def as_shown(page):
 
 @pytest.fixture
 def waiting(lab):
-    recording = take(lab, unlabelled(run_file()))
+    recording = take(lab, unlabelled(short_run()))
     assert (recording.state, recording.problem_code) == ("needs_setup", "no-channel-names")
     return recording
 
 
 def test_the_guide_is_answered_once_for_waiting_and_later_files(lab, waiting):
-    also_waiting = take(lab, unlabelled(run_file(1)), session=lab.second_session)
-    elsewhere = take(lab, unlabelled(run_file()), session=lab.other_session)
+    also_waiting = take(lab, unlabelled(short_run(1)), session=lab.second_session)
+    elsewhere = take(lab, unlabelled(short_run()), session=lab.other_session)
     staff, url = client_of(lab.staff), reverse("setup-guide", args=[waiting.pk])
     page = staff.get(url)
     counts = {marker: count for marker, count, _ in page.context["form"].marker_rows}
-    assert counts == {"Start_trial": 24, "img_left": 12, "img_right": 12}
+    assert counts == {"Start_trial": 12, "img_left": 6, "img_right": 6}
     names = {f"channel_{position}": name for position, name in enumerate(CAP_8, 1)}
     assert staff.post(url, as_shown(page) | names).status_code == 302
-    later = take(lab, unlabelled(run_file(2)), session=colleague(lab))
+    later = take(lab, unlabelled(short_run(2)), session=colleague(lab))
     assert [names_of(fresh(each)) for each in (waiting, also_waiting, later)] == [CAP_8] * 3
     assert result_of(lab.session)
     assert fresh(elsewhere).state == "needs_setup"
@@ -83,8 +82,8 @@ def test_confirming_the_guide_untouched_makes_no_new_version(lab):
 
 def test_a_change_analyses_again_exactly_what_used_it_and_keeps_earlier_results(lab):
     recording, staff = take(lab), client_of(lab.staff)
-    take(lab, run_file(1, channels=CAP_8[:7]), session=lab.second_session)
-    take(lab, run_file(1), session=lab.other_session)
+    take(lab, short_run(1, channels=CAP_8[:7]), session=lab.second_session)
+    take(lab, short_run(1), session=lab.other_session)
     sessions = [lab.session, lab.second_session, lab.other_session]
     before, setup = [result_of(each) for each in sessions], recording.setup_version.setup
     Job.objects.all().delete()
@@ -131,8 +130,8 @@ def test_a_set_up_that_cannot_work_is_refused(lab, body, code):
 def test_a_file_that_two_set_ups_fit_waits_for_a_choice(lab):
     right = create_setup(lab.staff, lab.site, "Right", Setup(channels=CAP_8))
     swapped = create_setup(lab.staff, lab.site, "Swapped", SWAPPED)
-    chosen = take(lab, unlabelled(run_file()))
-    other = take(lab, unlabelled(run_file(1)), session=lab.second_session)
+    chosen = take(lab, unlabelled(short_run()))
+    other = take(lab, unlabelled(short_run(1)), session=lab.second_session)
     assert chosen.problem_code == other.problem_code == "several-setups"
     client_of(lab.staff).post(reverse("choose-setup", args=[chosen.pk]), {"setup": swapped.pk})
     change_setup(lab.staff, swapped, retired=True)
@@ -144,7 +143,7 @@ def test_equipment_that_has_changed_is_asked_about_and_never_guessed(lab):
     setup = take(lab).setup_version.setup
     revise_setup(lab.staff, setup, SWAPPED)
     run_jobs()
-    rewired = take(lab, run_file(1, channels=CAP_8[::-1]), session=lab.second_session)
+    rewired = take(lab, short_run(1, channels=CAP_8[::-1]), session=lab.second_session)
     assert (rewired.state, rewired.problem_code) == ("needs_setup", "equipment-changed")
     assert "channel 1 is P4, not F3" in rewired.problem
 

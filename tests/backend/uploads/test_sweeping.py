@@ -9,8 +9,7 @@ from backend.recordings.intake import receive_file
 from backend.recordings.setups import check_again
 from backend.uploads.sweeping import sweep_uploads
 from tests.cast import client_of, run_jobs
-from tests.examples.uploads import run_file
-from tests.uploading import begin, files_in, patch, result_of, take
+from tests.uploading import begin, files_in, patch, result_of, short_run, take
 
 
 def half_sent(lab):
@@ -50,7 +49,7 @@ def test_an_upload_expires_and_a_stray_part_goes(transactional_db, lab, tmp_path
 
 
 def test_a_check_that_failed_stops_nothing_else_and_can_be_repeated(lab):
-    failed = receive_file(lab.staff, lab.session, "a.xdf", run_file(1))
+    failed = receive_file(lab.staff, lab.session, "a.xdf", short_run(1))
     Job.objects.update(state=Job.State.FAILED, error="It ran out of memory.")
     take(lab)
     sweep_uploads()
@@ -65,7 +64,7 @@ def test_a_check_that_failed_stops_nothing_else_and_can_be_repeated(lab):
 
 
 def test_withdrawal_cancels_what_is_queued_and_nothing_is_queued_again(lab):
-    recording = receive_file(lab.staff, lab.session, "a.xdf", run_file())
+    recording = receive_file(lab.staff, lab.session, "a.xdf", short_run())
     half_sent(lab)
     withdraw(None, lab.participant)
     sweep_uploads()
