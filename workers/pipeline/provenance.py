@@ -40,7 +40,7 @@ def _version(distribution: str) -> str | None:
 
 def _seeds(parameters: dict[str, Any]) -> dict[str, int]:
     """Every seed, by the name of its section."""
-    seeds = {}
+    seeds: dict[str, int] = {}
     for name, section in parameters.items():
         if isinstance(section, dict):
             seeds |= ({name: section["seed"]} if "seed" in section else {}) | _seeds(section)

@@ -20,11 +20,10 @@ from workers.pipeline.provenance import describe_provenance
 from workers.pipeline.steps import STEPS
 from workers.preprocessing.session import CleanSession
 from workers.protocols.protocol import Protocol
-from workers.reading.limits import Limits
+from workers.reading.limits import DEFAULT_LIMITS, Limits
 
 FORMAT_VERSION = 1  # of results.json
 _PREPARATION_SHARE = 0.25  # of the progress bar
-_DEFAULT_LIMITS = Limits()
 
 
 @dataclass(frozen=True)
@@ -44,7 +43,7 @@ def analyse_session(
     *,
     cache: StepCache | None = None,
     progress: Progress = no_progress,
-    limits: Limits = _DEFAULT_LIMITS,
+    limits: Limits = DEFAULT_LIMITS,
 ) -> SessionAnalysis:
     """Run each step of the protocol that the cache does not hold.
 
@@ -88,7 +87,7 @@ def analyse_session(
 
 
 def load_session(
-    runs: Sequence[RunInput], protocol: Protocol, *, limits: Limits = _DEFAULT_LIMITS
+    runs: Sequence[RunInput], protocol: Protocol, *, limits: Limits = DEFAULT_LIMITS
 ) -> CleanSession:
     """The cleaned runs and their trials, exactly as the steps get them."""
     return prepare_session(_in_order(runs), protocol, limits, no_progress)[0]
@@ -101,7 +100,7 @@ def permute_session(
     *,
     n_permutations: int = 200,
     progress: Progress = no_progress,
-    limits: Limits = _DEFAULT_LIMITS,
+    limits: Limits = DEFAULT_LIMITS,
 ) -> StepOutput:
     """The permutation test of one contrast's whole search. Its summary is strict JSON."""
     search = protocol.analysis.fbcsp

@@ -80,7 +80,7 @@ def _ersp(parameters: Ersp, document: Document) -> str:
     return (
         f"ERSP was computed over {hertz(parameters.frequencies_hz)} in {parameters.window_s:g} s "
         f"Hann windows against a baseline of {_times(classes, 'baseline_s')}, and masked by a "
-        f"two-tailed test on {parameters.n_resamples} resamples of the trials "
+        f"two-tailed sign-flip test on {parameters.n_resamples} resamples of the trials "
         f"(α = {parameters.alpha:g}, {correction}). ERD is the percentage change over "
         f"{_times(classes, 'span_s')} in {_bands(parameters.erd_bands_hz)}."
     )

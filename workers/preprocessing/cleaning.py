@@ -44,7 +44,7 @@ def clean_session(
     montage = choose_montage(runs, parameters.bad_channels)
     output = _describe_montage(montage)
     band = (parameters.highpass_hz, parameters.lowpass_hz)
-    filtered = []
+    filtered: list[FilteredRun] = []
     for run in runs:
         progress(0.3 * len(filtered) / len(runs), "Filtering")
         filtered.append(
@@ -70,9 +70,11 @@ def clean_session(
         clean_runs.append(_clean_run(run, signal, montage.good, trials[run.number], valid))
 
     basis = _basis(operator, clean_runs, parameters.bad_channels.flat_uv)
-    missing = [issue.code[-3:].upper() for issue in output.issues if issue.code[:8] == "without-"]
+    asked = {"asr": parameters.asr, "ica": parameters.ica}
+    done = output.summary["preprocessing"]
+    missing = [name.upper() for name, section in asked.items() if section and name not in done]
     output.summary["variant"] = f"without {' and '.join(missing)}" if missing else ""
-    output.summary["preprocessing"] |= {
+    done |= {
         "sfreq": parameters.sfreq,
         "reference": "average" if averaged else "recorded",
         "rank": basis.shape[1],

@@ -58,7 +58,7 @@ def measure_spectrum(recording: Recording, stretches: Sequence[tuple[int, int]])
         segments -= np.outer(segments @ ramp / (ramp @ ramp), ramp)
         row[:] = np.median(np.abs(np.fft.rfft(segments * taper)) ** 2, axis=0)
     density *= 2 / (recording.sfreq * (taper @ taper))
-    return Spectrum(np.fft.rfftfreq(length, 1 / recording.sfreq), density)
+    return Spectrum(np.arange(length // 2 + 1, dtype=float) * recording.sfreq / length, density)
 
 
 def detect_mains(spectrum: Spectrum) -> float | None:

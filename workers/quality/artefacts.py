@@ -83,7 +83,7 @@ def _eye_probe(frequencies: np.ndarray, spectra: np.ndarray, good: Sequence[str]
     if left != right:
         signals.append(slow[:, left] - slow[:, right])
     amplitudes = np.linalg.norm(np.stack(signals, axis=1), axis=2)
-    return _Probe(tuple(good[index] for index in front), amplitudes)
+    return _Probe(tuple(good[index] for index in front.tolist()), amplitudes)
 
 
 def _muscle_probe(

@@ -17,13 +17,12 @@ from workers.protocols.protocol import Protocol
 from workers.quality.artefacts import compare_artefacts
 from workers.quality.traces import Trace, pack_traces
 from workers.quality.verdict import give_verdict, judge_mains, judge_trials, rank_findings
-from workers.reading.limits import Limits
+from workers.reading.limits import DEFAULT_LIMITS, Limits
 from workers.scalp import map_position
 
 FORMAT_VERSION = 1
 _HIGHEST_SHOWN_HZ = 100.0
 _SPACING = 8.0  # between traces, in SDs of the EEG
-_DEFAULT_LIMITS = Limits()
 
 
 @dataclass(frozen=True)
@@ -32,7 +31,7 @@ class RunQuality:
     traces: dict[str, bytes]  # files by name, for `workers.quality.traces.read_window`
 
 
-def check_run(run: RunInput, protocol: Protocol, limits: Limits = _DEFAULT_LIMITS) -> RunQuality:
+def check_run(run: RunInput, protocol: Protocol, limits: Limits = DEFAULT_LIMITS) -> RunQuality:
     """Channels and trials are judged as the analysis will. Refuses only a file with no signal.
 
     The cleaned trace is without ASR and ICA, which take too long and are fitted to a session.

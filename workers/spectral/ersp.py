@@ -1,5 +1,7 @@
 """Event-related spectral perturbation, and the ERD that is read from it."""
 
+from typing import Any
+
 import numpy as np
 
 from workers.issues import Issue, Refusal
@@ -29,7 +31,8 @@ def map_ersp(session: CleanSession, parameters: Ersp, progress: Progress) -> Ste
         span, subject = parameters.erd_span_s, f"ERD of {task}"
         return cut_class(session, trials, parameters, span, subject, parameters.times_s)
 
-    classes, erd = {}, {}
+    classes: dict[str, dict[str, Any]] = {}
+    erd = {}
     for task, epochs in each_task(session, cut, output):
         progress(len(classes) / len(session.classes), f"Mapping power over time: {task}")
         classes[task] = epochs.describe()

@@ -80,7 +80,7 @@ def measure_group_erd(
     runs = {}
     for run in sorted(session.runs, key=lambda run: run.number):
         span_s = (parameters.window_s / 2, session.timing.duration_in(run.number))
-        classes = {}
+        classes: dict[str, dict[str, Any]] = {}
         try:
             for task, rows in groups.items():
                 trials = [trial for trial in run.trials if trial.task == task]
