@@ -7,6 +7,7 @@ code. At the DEBUG level, which is not for real data, the text is added.
 
 import json
 import logging
+import threading
 import traceback
 from datetime import UTC, datetime
 from typing import Any
@@ -62,6 +63,9 @@ def configure(options: dict[str, str]) -> None:
     handler.setFormatter(JsonLines(with_texts=level == "DEBUG"))
     logging.basicConfig(handlers=[handler], level=logging.WARNING, force=True)
     logging.captureWarnings(True)
+    threading.excepthook = lambda end: logging.getLogger(__name__).error(
+        "A thread ended with an error", exc_info=end.exc_value
+    )
     for name in _OURS:
         logging.getLogger(name).setLevel(level)
     logging.getLogger("django").handlers.clear()

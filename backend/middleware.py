@@ -7,12 +7,14 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from django.conf import settings
+from django.core.exceptions import DisallowedHost
 from django.http import HttpRequest, HttpResponse, HttpResponseBase, JsonResponse
 from django.template.loader import render_to_string
 from django.utils.deprecation import MiddlewareMixin
 from whitenoise.middleware import WhiteNoiseMiddleware
 
-from backend.outages import logger, outage_behind, reconnect
+from backend.outages import outage_behind, recover_from
 
 Handler = Callable[[HttpRequest], HttpResponseBase]
 
@@ -35,14 +37,30 @@ def protect_responses(get_response: Handler) -> Handler:
     return middleware
 
 
+def explain_wrong_host(get_response: Handler) -> Handler:
+    """Django's own answer is a bare 400, which a server reached by its IP address would give."""
+
+    def middleware(request: HttpRequest) -> HttpResponseBase:
+        try:
+            request.get_host()
+        except DisallowedHost:
+            message = (
+                f"This server answers at {settings.PUBLIC_URL}. Whoever runs it can give it "
+                "another address in ROLANDIC_URL."
+            )
+            return plain_error(request, 400, "wrong-host", message)
+        return get_response(request)
+
+    return middleware
+
+
 class OutagePages(MiddlewareMixin):
     """A lost database or a full disk is a 503 with its cause, which clients know to try again."""
 
     def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
         if not (outage := outage_behind(error)):
             return None
-        logger.warning(outage.message, extra={"code": outage.code})
-        reconnect()
+        recover_from(outage)
         message = f"{outage.message} Try again soon, and tell whoever runs the server if it lasts."
         return plain_error(request, 503, outage.code, message, **{"Retry-After": "5"})
 

@@ -49,11 +49,20 @@ def _outage(error: BaseException) -> Issue | None:
         )
     if _S3_ERRORS & {f"{kind.__module__}.{kind.__name__}" for kind in type(error).__mro__}:
         return NO_STORAGE
+    if is_from_s3(error) and isinstance(reply := getattr(error, "response", None), dict):
+        status = reply.get("ResponseMetadata", {}).get("HTTPStatusCode", 0)
+        return NO_STORAGE if status >= 500 else None
     return None
 
 
-def reconnect() -> None:
+def is_from_s3(error: BaseException) -> bool:
+    """Without importing its client, which is an extra."""
+    return type(error).__module__.startswith(("botocore.", "boto3."))
+
+
+def recover_from(outage: Issue) -> None:
     """Drop this thread's connection, and those in the pool that the outage has cut."""
+    logger.warning(outage.message, extra={"code": outage.code})
     try:
         connection.close()
     except Error:
@@ -70,5 +79,4 @@ def outliving_outages() -> Iterator[None]:
     except Exception as error:
         if connection.in_atomic_block or not (outage := outage_behind(error)):
             raise
-        logger.warning(outage.message, extra={"code": outage.code})
-        reconnect()
+        recover_from(outage)

@@ -61,6 +61,7 @@ MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "backend.middleware.StaticFiles",
     "backend.middleware.protect_responses",
+    "backend.middleware.explain_wrong_host",
     "backend.middleware.OutagePages",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",

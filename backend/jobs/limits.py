@@ -22,6 +22,7 @@ from workers.issues import Issue
 
 _QUALITY_SECONDS = 900  # someone is waiting for the check behind it
 _WATCH_S = 0.1
+_NICENESS = 5
 _MOST_KEPT_BYTES = 2**30  # between jobs; a process that holds more is replaced
 _MORE_MEMORY = "Whoever runs the server can raise ROLANDIC_JOB_MEMORY_BYTES or add memory."
 
@@ -48,6 +49,9 @@ class Runner:
         if self._process is None or self._process.poll() is not None:
             self.stop()
             self._process = self._start()
+            if KINDS[job.kind].queue != "quality":
+                with suppress(psutil.Error):  # it gives way to requests and to quality checks
+                    psutil.Process(self._process.pid).nice(os.nice(0) + _NICENESS)
         try:
             answer = self._ask(self._process, job, called_off)
         except BaseException:
@@ -82,7 +86,7 @@ class Runner:
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 env=os.environ | ONE_THREAD | {"TMPDIR": self._scratch},
-                start_new_session=True,
+                process_group=0,
             )
         except OSError as error:
             raise Interrupted(f"The worker could not start a process: {error.strerror}.") from error

@@ -44,14 +44,14 @@ def _listen(requests: queue.SimpleQueue[str]) -> None:
 def _run(job_id: str, attempts: str) -> dict[str, str]:
     from backend.jobs.running import perform
     from backend.models import Job
-    from backend.outages import outage_behind, reconnect
+    from backend.outages import outage_behind, recover_from
 
     try:
         for job in Job.objects.filter(pk=job_id, state=Job.State.RUNNING, attempts=attempts):
             perform(job)
     except Exception as error:
-        reconnect()
         if outage := outage_behind(error):
+            recover_from(outage)
             return {"outage": outage.message}
         logger.exception("A job raised an error", extra={"job": job_id})
         return {"error": "MemoryError" if isinstance(error, MemoryError) else type(error).__name__}

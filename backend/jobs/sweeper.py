@@ -11,6 +11,7 @@ from django.contrib.sessions.models import Session as SignIn
 from django.db import connection, transaction
 from django.db.models import Q, QuerySet
 from django.db.models.functions import Now
+from django.utils import timezone
 
 from backend.files import purge_deleted_files, purge_unrecorded_files
 from backend.jobs.heartbeats import heartbeat, silence_limit
@@ -57,7 +58,7 @@ def keep_sweeping(stop: threading.Event) -> None:
             if witness.can_judge():
                 chores.insert(0, recover_stalled)
             if time.monotonic() - tidied_at > settings.STALL_SECONDS:
-                chores += [purge_unrecorded_files, forget_old_counts, _forget_the_departed]
+                chores += [purge_unrecorded_files, forget_old_counts, forget_expired]
                 tidied_at = time.monotonic()
             for chore in chores:
                 _do(chore)
@@ -112,9 +113,13 @@ def resend_lost() -> None:
                 send(job)
 
 
-def _forget_the_departed() -> None:
+def forget_expired() -> None:
     Heartbeat.objects.filter(beat_at__lt=_ago(10)).delete()
     SignIn.objects.filter(expire_date__lt=Now()).delete()
+    if table := settings.CACHES["default"].get("LOCATION"):  # its keys hold callers' addresses
+        with connection.cursor() as cursor:
+            now = connection.ops.adapt_datetimefield_value(timezone.now())
+            cursor.execute(f"DELETE FROM {table} WHERE expires < %s", [now])
 
 
 def _queued() -> QuerySet[Job]:

@@ -1,6 +1,7 @@
 """Starting Django from a command."""
 
 import argparse
+import gc
 import os
 import signal
 import threading
@@ -11,6 +12,7 @@ import django
 from django.db import Error, connection
 
 from backend import data_folder
+from backend.outages import is_from_s3
 from backend.schema import require_migrated
 from workers.issues import Refusal
 
@@ -40,6 +42,7 @@ def django_started(arguments: argparse.Namespace, *, may_be_new: bool = False) -
     if not (may_be_new or os.environ.get("DATABASE_URL") or data_folder.is_set_up(folder)):
         message = f"There is no data of Rolandic's in {folder}. Name its folder with --data-dir."
         raise Refusal("no-data-folder", message)
+    gc.set_threshold(20_000)  # at the default of 700, collecting takes a third of the start
     django.setup()
     try:
         _connect()
@@ -49,6 +52,11 @@ def django_started(arguments: argparse.Namespace, *, may_be_new: bool = False) -
     except Error as error:
         cause = str(error).strip().partition("\n")[0]
         raise Refusal("database-error", f"The database cannot be used: {cause}.") from error
+    except Exception as error:
+        if not is_from_s3(error):
+            raise
+        message = f"S3 cannot be used: {error}. Check ROLANDIC_S3_URL and the AWS_ settings."
+        raise Refusal("storage-error", message) from error
     finally:
         connection.close()
         if getattr(connection, "pool", None):

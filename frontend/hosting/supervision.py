@@ -33,7 +33,7 @@ class Child:
             stdin=subprocess.PIPE,
             pass_fds=self.descriptors,
             env=os.environ | {_SUPERVISED: "1"},
-            start_new_session=True,  # Ctrl-C reaches the parent alone, which stops them in order
+            process_group=0,  # Ctrl-C reaches the parent alone, which stops them in order
         )
 
     def keep_running(self) -> None:

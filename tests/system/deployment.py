@@ -20,7 +20,9 @@ from tests.system.services import PrivateRedis, Relay, free_port, scratch_databa
 
 ROLANDIC = [sys.executable, "-m", "frontend.commands"]
 COMPOSE = yaml.safe_load((ROOT / "docker-compose.yml").read_text())["services"]
-_INHERITED = re.compile(r"(?!ROLANDIC_|AWS_|DJANGO_|DATABASE_URL$|REDIS_URL$)")
+_INHERITED = re.compile(
+    r"(?!ROLANDIC_|AWS_|DJANGO_|PYTHONDONTWRITEBYTECODE|DATABASE_URL$|REDIS_URL$)"
+)
 
 
 class Deployment:

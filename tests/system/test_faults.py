@@ -172,6 +172,6 @@ def test_after_it_all_the_files_are_whole_and_the_log_holds_nothing_personal(ser
     wait_for(lambda: logged(server, since, status=400), "the last request's line")
     assert logged(server, since, route="/p/<str:link>/")
     assert not re.search(f"private|{token}|{lab.token}|NOR-|a-password", server.output, re.I)
-    assert [entry for entry in server.log() if "errors" in entry and "job" in entry] == []
+    assert [e for e in server.log() if "errors" in e and e["logger"].startswith("backend")] == []
     verified = server.run("verify")
     assert verified.stdout.endswith("0 missing, 0 damaged. Orphans, which no row names: 0.\n")

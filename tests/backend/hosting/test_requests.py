@@ -72,6 +72,11 @@ def test_health_names_what_is_missing(db, client):
     assert client.get("/healthz?only=web").status_code == 200
 
 
+def test_a_request_to_another_host_is_told_the_right_one(client, settings):
+    response = client.get("/", headers={"Host": "192.0.2.1"})
+    assert (response.status_code, settings.PUBLIC_URL in response.text) == (400, True)
+
+
 def test_a_fault_in_a_query_is_no_outage():
     database = sqlite3.connect(":memory:")
     with pytest.raises(sqlite3.OperationalError) as raised:

@@ -61,8 +61,8 @@ def test_a_long_wait_is_not_taken_for_a_lost_message(job, broker):
 def test_a_message_cut_short_by_a_loss_of_power_is_passed_over(job, broker):
     send(job)
     (broker / "analysis" / "0.json").write_text('{"body"')
-    with make_app("", broker, 60).connection_for_read() as connection:
-        assert connection.default_channel.basic_get("analysis", no_ack=True).decode()[0] == [
+    with make_app("", broker, 60).connection_for_read() as reader:
+        assert reader.default_channel.basic_get("analysis", no_ack=True).decode()[0] == [
             str(job.pk)
         ]
 
