@@ -7,6 +7,7 @@ from statistics import median
 
 from workers.pipeline.phrases import Document, counted, hertz, listed
 from workers.pipeline.step_methods import STEP_SENTENCES
+from workers.preprocessing.trials import DROP_REASONS
 from workers.protocols.protocol import Protocol
 
 _MAINS = {"notch": "an FIR notch", "spectrum_fit": "multitaper regression"}
@@ -27,6 +28,7 @@ class _Tally:
     simulated: int = 0
     numbers: dict[str, list[float]] = field(default_factory=lambda: defaultdict(list))
     wordings: dict[str, Counter[str]] = field(default_factory=lambda: defaultdict(Counter))
+    dropped: Counter[str] = field(default_factory=Counter)  # task trials, by reason
     versions: dict[str, set[str]] = field(default_factory=lambda: defaultdict(set))
 
     def share(self, sessions: int) -> str:
@@ -83,6 +85,8 @@ def _count(tally: _Tally, protocol: Protocol, document: Document) -> None:
         "repaired": [round(100 * done["asr"]["repaired_share"], 1)] if "asr" in done else [],
         "removed": [len(done["ica"]["removed"])] if "ica" in done else [],
     }
+    for count in trials:
+        tally.dropped.update(count["dropped"])
     for name, values in given.items():
         tally.numbers[name] += values
     for step, section in protocol.analysis.steps().items():
@@ -145,5 +149,7 @@ def _cleaning(tally: _Tally, protocol: Protocol) -> list[str]:
         sentences.append("No channel was bad.")
     averaged = int(sum(numbers["averaged"]))
     reference = f"common average{tally.share(averaged)}" if averaged else "recording's own"
-    kept = f"Of {sum(numbers['found']):,} task trials, {sum(numbers['kept']):,} were kept."
+    kept = f"Of {sum(numbers['found']):,} task trials, {sum(numbers['kept']):,} were kept"
+    reasons = "; ".join(f"{DROP_REASONS[why]}: {n:,}" for why, n in tally.dropped.most_common())
+    kept += f"; the others were dropped ({reasons})." if reasons else "."
     return [*sentences, f"The reference was the {reference}.", kept]

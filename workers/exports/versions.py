@@ -11,5 +11,4 @@ def version_of(name: str) -> str:
 
 
 def statistics_versions() -> dict[str, str]:
-    names = ("rolandic", "numpy", "scipy", "statsmodels", "scikit-posthocs")
-    return {name: version_of(name) for name in names}
+    return {name: version_of(name) for name in ("rolandic", "numpy", "scipy")}

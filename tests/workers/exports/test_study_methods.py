@@ -9,7 +9,10 @@ def document(*, sfreq=250.0, mains_hz=50.0, bad=(), kept=20, numpy="2.1", cleani
         "channels": ["F3", "Fz", "Cz", "P3"],
         "bad_channels": list(bad),
         "preprocessing": {"interpolated": list(bad), "reference": "average"} | (cleaning or {}),
-        "trials": {"LH": {"found": 20, "kept": kept}, "RS": {"found": 20, "kept": 20}},
+        "trials": {
+            "LH": {"found": 20, "kept": kept, "dropped": {"gap": 20 - kept}},
+            "RS": {"found": 20, "kept": 20, "dropped": {}},
+        },
         "provenance": {"rolandic": "1.0", "libraries": {"numpy": numpy}},
     } | more
 
@@ -28,7 +31,7 @@ def test_it_sums_up_what_was_done_and_claims_no_step_that_did_not_run():
         "Simulated EEG (in 1 of 3 sessions) from 3 runs in 3 sessions, sampled at 250 and 500 Hz",
         "Mains (50 and 60 Hz) was removed by an FIR notch and the resampling (in 2 of 3 sessions)",
         "a median of 0 (range 0 to 2) bad channels",
-        "Of 60 task trials, 55 were kept.",
+        "Of 60 task trials, 55 were kept; the others were dropped (signal was lost: 5).",
     ):
         assert phrase in preparation
     assert "power at F3 and Fz over" in load
