@@ -7,18 +7,22 @@ through that fragment's own access rule.
 import asyncio
 import json
 import time
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Iterable
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from functools import lru_cache
 from typing import Literal
+from uuid import UUID
 
-from django.db import DatabaseError, connection, transaction
-from django.db.models import F, Max, Sum
+from django.db import connection, transaction
+from django.db.models import F
 from django.utils import timezone
 
-from backend.access.rules import visible
+from backend.access.rules import sees_every_site, visible
 from backend.models import Revision, Site, Study, User
 from backend.models.ancestry import site_of, study_of
 from backend.models.base import Record
+from backend.outages import outliving_outages
 
 # results: anything that changes cohort numbers. participants: enrolment, consent, forms, visits.
 Topic = Literal["results", "participants", "recordings", "jobs", "exports"]
@@ -45,32 +49,51 @@ def _bump(study: Study, site: Site | None, topics: tuple[Topic, ...]) -> None:
             revisions.update(number=F("number") + 1)
 
 
-def revisions_seen(user: User, study: Study) -> dict[str, dict[str, float]]:
-    """Per topic, the count and last time of the changes that this user may know of."""
-    rows = visible(user, Revision).filter(study=study).values("topic").order_by("topic")
-    return {
-        row["topic"]: {"count": int(row["count"]), "at": row["at"].timestamp()}
-        for row in rows.annotate(count=Sum("number"), at=Max("changed_at"))
-    }
+@dataclass(frozen=True)
+class Listener:
+    """Whose changes a stream tells of. Worked out once, when the stream opens."""
+
+    study: UUID
+    sites: frozenset[UUID] | None  # None: every site, and the study as a whole
+
+    @classmethod
+    def of(cls, user: User, study: Study) -> "Listener":
+        if sees_every_site(user, study):
+            return cls(study.pk, None)
+        own = visible(user, Site).filter(study=study).values_list("pk", flat=True)
+        return cls(study.pk, frozenset(own))
+
+    def state(self, revisions: Iterable[Revision]) -> dict[str, dict[str, float]]:
+        """Per topic, the count and last time of the changes that they may know of."""
+        topics: dict[str, dict[str, float]] = {}
+        for revision in revisions:
+            if self.sites is None or revision.site_id in self.sites:
+                topic = topics.setdefault(revision.topic, {"count": 0, "at": 0.0})
+                topic["count"] += revision.number
+                topic["at"] = max(topic["at"], revision.changed_at.timestamp())
+        return topics
 
 
-def _poll(user: User, study: Study) -> str | None:
+@lru_cache(maxsize=256)
+def _revisions(study: UUID, _tick: int) -> list[Revision] | None:
+    """One query a tick serves all of a study's streams. None while the database is away."""
     try:
-        return json.dumps(revisions_seen(user, study))
-    except DatabaseError:
+        with outliving_outages():
+            return list(Revision.objects.filter(study=study))
         return None
     finally:
         connection.close()
 
 
-async def event_stream(user: User, study: Study) -> AsyncIterator[str]:
+async def event_stream(listener: Listener) -> AsyncIterator[str]:
     """Server-sent events: the full state at once, and again whenever it changes."""
     loop, sent = asyncio.get_running_loop(), None
     end = time.monotonic() + STREAM_S
     yield "retry: 1000\n\n"
-    while time.monotonic() < end:
-        state = await loop.run_in_executor(_poller, _poll, user, study)
-        if state is not None and state != sent:
+    while (now := time.monotonic()) < end:
+        tick = int(now / POLL_S)
+        revisions = await loop.run_in_executor(_poller, _revisions, listener.study, tick)
+        if revisions is not None and (state := listener.state(revisions)) != sent:
             sent = state
-            yield f"data: {state}\n\n"
+            yield f"data: {json.dumps(state)}\n\n"
         await asyncio.sleep(POLL_S)

@@ -4,7 +4,7 @@ from typing import Any
 
 from django.conf import settings
 from django.http import HttpRequest
-from django.urls import NoReverseMatch, resolve, reverse
+from django.urls import resolve, reverse
 
 from backend.access.rules import Permission, permissions_in
 from backend.models import Study, User
@@ -39,10 +39,7 @@ def page_context(request: HttpRequest) -> dict[str, Any]:
 def _tabs(study: Study, held: frozenset[Permission]) -> list[dict[str, str]]:
     tabs = []
     for name, label in _TABS:
-        try:
-            url = reverse(name, args=[study.pk])
-        except NoReverseMatch:
-            continue
+        url = reverse(name, args=[study.pk])
         if resolve(url).func.rules["get"] in held:  # type: ignore[attr-defined]
             tabs.append({"name": name, "label": label, "url": url})
     return tabs

@@ -11,7 +11,8 @@ def searchable(content):
     """The bytes as text, with the members of an archive unpacked."""
     with contextlib.suppress(zipfile.BadZipFile), zipfile.ZipFile(io.BytesIO(content)) as archive:
         return "".join(name + searchable(archive.read(name)) for name in archive.namelist())
-    return content.replace(b"\0", b"").decode(errors="replace")
+    text = content.replace(b"\0", b"").decode(errors="replace")
+    return text.replace("relinkPrivateKeys", "")  # in plotly.js, which reports hold
 
 
 def text_of(response):

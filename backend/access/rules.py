@@ -33,7 +33,6 @@ class Audience(Enum):
     LINK_HOLDER = auto()  # a participant, by the <str:link> in the URL
     SIGNED_IN = auto()
     STUDY_CREATORS = auto()
-    OPERATORS = auto()
 
 
 Rule = Permission | Audience
@@ -88,8 +87,6 @@ def sees_every_site(user: User, study: Study) -> bool:
 
 def belongs_to(user: User, audience: Audience) -> bool:
     """Whether a signed-in user is in the audience."""
-    if audience is Audience.OPERATORS:
-        return user.is_operator
     if audience is Audience.STUDY_CREATORS:
         return user.is_operator or _memberships(user, Permission.MANAGE).exists()
     return audience in (Audience.ANYONE, Audience.SIGNED_IN)

@@ -88,6 +88,7 @@ class ProtocolVersions(ListView):
         """Newest first. The first is in force."""
         return self.page(study.protocol_versions.all())
 
+    @extend_schema(responses={201: ProtocolVersionSerializer})
     def post(self, request: Request, study: Study) -> Response:
         """Replace the protocol. Once anyone is enrolled, this makes a new version."""
         details = self.valid()
@@ -101,6 +102,7 @@ class Sites(ListView):
     def get(self, request: Request, study: Study) -> Response:
         return self.page(visible(self.user, Site).filter(study=study))
 
+    @extend_schema(responses={201: SiteSerializer})
     def post(self, request: Request, study: Study) -> Response:
         return self.one(creation.add_site(self.user, study, **self.valid()), 201)
 
@@ -123,6 +125,7 @@ class Cohorts(ListView):
     def get(self, request: Request, study: Study) -> Response:
         return self.page(study.cohorts.all())
 
+    @extend_schema(responses={201: CohortSerializer})
     def post(self, request: Request, study: Study) -> Response:
         return self.one(creation.add_cohort(self.user, study, **self.valid()), 201)
 

@@ -5,15 +5,16 @@ from django.http import StreamingHttpResponse
 
 from backend.access.routes import PageRequest, route
 from backend.access.rules import Permission
-from backend.live import event_stream
+from backend.live import Listener, event_stream
 from backend.models import Study
 
 
 def events(request: PageRequest, study: Study) -> StreamingHttpResponse:
+    listener = Listener.of(request.user, study)
     if not connection.in_atomic_block:
         connection.close()  # Django would hold it until the stream ends
     return StreamingHttpResponse(
-        event_stream(request.user, study),
+        event_stream(listener),
         content_type="text/event-stream",
         headers={"X-Accel-Buffering": "no"},
     )

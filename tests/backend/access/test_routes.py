@@ -32,7 +32,6 @@ ADMITS = {
     Audience.LINK_HOLDER: {"participant"},
     Audience.SIGNED_IN: {"pi", "analyst", "staff", "other_staff", "outsider"},
     Audience.STUDY_CREATORS: {"pi", "outsider"},
-    Audience.OPERATORS: set(),
 }
 
 
@@ -110,7 +109,8 @@ def test_each_route_admits_whom_it_should_and_leaks_nothing(cast, visitor):
             elif rule is not Audience.ANYONE and each.arguments and is_turned_away(response):
                 faults.append(f"{seen} to someone it should admit")
             if rule is not Audience.ANYONE or not each.arguments:  # else the token is the key
-                leaked = [word for word in secrets_kept_from(visitor, cast) if word in text]
+                told = text.replace(url, "")  # the sign-in page is given the address to return to
+                leaked = [word for word in secrets_kept_from(visitor, cast) if word in told]
                 faults += [f"{seen} and showed {word}" for word in leaked]
     assert not faults, "\n".join(faults)
 
