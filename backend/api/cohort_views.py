@@ -28,7 +28,7 @@ class NumbersField(ListField):
 
     def to_representation(self, data: Any) -> Any:
         if isinstance(data, np.ndarray):
-            return np.where(np.isnan(data), None, data.astype(object)).tolist()
+            return np.where(np.isnan(data), np.array(None), data).tolist()
         return data
 
 

@@ -106,7 +106,7 @@ def _sessions(
         "result__simulated",
     )
     # Someone enrolled between two of these queries is simply not there yet.
-    known = sorted((person_at[who], *rest) for who, *rest in rows if who in person_at)
+    known: list[Any] = sorted((person_at[who], *rest) for who, *rest in rows if who in person_at)
     versions: dict[tuple[str, str, bool], set[int]] = defaultdict(set)
     for *_, result, version, parameters, variant, simulated in known:
         if result:

@@ -53,8 +53,8 @@ class Group:
     def families(self) -> list[Family]:
         """Every exploratory table of tests."""
         others = [
-            self.answer and self.answer.order,
-            self.correlations and self.correlations.family,
+            self.answer.order if self.answer else None,
+            self.correlations.family if self.correlations else None,
             self.by_facets,
         ]
         return [*filter(None, others), *(each for block in self.blocks for each in block.families)]

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from itertools import product
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -82,7 +83,7 @@ def _sign_patterns(n: int, permutations: int, seed: int) -> Values:
 
 def _clusters(t: Values, threshold: float) -> list[tuple[NDArray[np.int32], Values]]:
     """Labels and masses of the positive clusters, then of the negative ones."""
-    sides = []
+    sides: list[tuple[Any, Any]] = []
     for beyond in (t > threshold, t < -threshold):
         labels, count = ndimage.label(beyond)
         sides.append((labels, np.bincount(labels[beyond], t[beyond], count + 1)[1:]))

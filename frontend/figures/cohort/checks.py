@@ -51,11 +51,18 @@ def _estimates(answer: Answer, rows: Sequence[_Estimate]) -> tuple[Table, Spec]:
         colour = INK if row.overall else series_colour(0)
         size = 15 if row.overall else 6 + 12 * (row.weight or 0.1) ** 0.5
         marker = {"color": colour, "size": size, "symbol": "diamond" if row.overall else "square"}
-        trace = {"type": "scatter", "mode": "markers+text", "x": [value], "y": [place]}
-        trace |= {"marker": marker | {"line": {"color": PAPER, "width": 1}}}
-        trace |= {"textposition": _text_side(value, ends), "textfont": {"size": 11, "color": MUTED}}
-        trace |= {"text": interval_text(finding) if effect else "", "cliponaxis": False}
-        trace |= {"hovertemplate": "%{x:.3g}<extra></extra>"}
+        trace: Spec = {
+            "type": "scatter",
+            "mode": "markers+text",
+            "x": [value],
+            "y": [place],
+            "marker": marker | {"line": {"color": PAPER, "width": 1}},
+            "text": interval_text(finding) if effect else "",
+            "textposition": _text_side(value, ends),
+            "textfont": {"size": 11, "color": MUTED},
+            "cliponaxis": False,
+            "hovertemplate": "%{x:.3g}<extra></extra>",
+        }
         if effect:
             reach = {
                 "array": [effect.high - effect.value],

@@ -13,7 +13,7 @@ from frontend.figures.cohort.marks import crowds, titled, wrapped
 from frontend.figures.cohort.scene import Scene
 from frontend.figures.colours import DIVERGING, INK, MUTED, condition_colour
 from frontend.figures.figure import Figure, Table
-from frontend.figures.plots import Panel, axis, colour_axis, panels, plain, plot, rounded
+from frontend.figures.plots import Panel, Spec, axis, colour_axis, panels, plain, plot, rounded
 from workers.statistics.findings import state_p
 
 
@@ -93,7 +93,7 @@ def _matrix(scene: Scene, sample: Sample, found: Correlations) -> Figure:
         "xgap": 2,
         "ygap": 2,
     }
-    bare = {"showgrid": False, "zeroline": False, "fixedrange": True}
+    bare: Spec = {"showgrid": False, "zeroline": False, "fixedrange": True}
     x = axis(
         tickvals=list(range(shape[1])),
         ticktext=[wrapped(column.label, 12) for column in found.columns],

@@ -1,6 +1,7 @@
 """What the decoder search found: its error surfaces, its winners, and the bands it drew on."""
 
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -13,8 +14,10 @@ from frontend.figures.plots import Panel, axis, category_axis, colour_axis, pane
 
 def search_figures(scene: Scene, groups: Sequence[Averaged]) -> Iterator[Figure]:
     groups = [group for group in groups if group.averages.surfaces]
+    if not groups:
+        return
     grids = [m.values for group in groups for s in group.averages.surfaces for m in s.means]
-    errors = np.concatenate([np.array(grid, float).ravel() for grid in grids] or [[0.0]])
+    errors = np.concatenate([np.array(grid, float).ravel() for grid in grids])
     for group in groups:
         yield _surfaces(scene, group, float(np.nanmin(errors)), float(np.nanmax(errors)))
     for draw in (_winners, _bands):
@@ -22,7 +25,8 @@ def search_figures(scene: Scene, groups: Sequence[Averaged]) -> Iterator[Figure]
 
 
 def _surfaces(scene: Scene, group: Averaged, low: float, high: float) -> Figure:
-    parts, rows = [], []
+    parts = []
+    rows: list[list[Any]] = []
     for surface in group.averages.surfaces:
         for mean in surface.means:
             condition = group.condition(mean.condition)
