@@ -60,7 +60,7 @@ def new_page(request: PageRequest, site: Site) -> HttpResponse:
     if form.is_valid():
         with refusals_shown_on(form):
             setup = create_setup(request.user, site, form.cleaned_data["name"], form.content())
-            messages.success(request, "Saved. The files that it fits will be read with it.")
+            messages.success(request, "Saved. Waiting and later files that it fits will use it.")
             return redirect("setup", setup.pk)
     return render(request, "setups/new.html", {"site": site, "form": form})
 

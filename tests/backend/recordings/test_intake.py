@@ -188,11 +188,11 @@ def test_every_damaged_and_foreign_file_is_read_or_refused_with_its_cause(lab):
         "rate-51-declared-125.xdf": ("unusable", "rate-mismatch"),
         "truncated.xdf": ("unusable", "no-markers"),
         "zero-bytes.xdf": ("unusable", "empty-file"),
+        "clock_resets.xdf": ("unusable", "rate-mismatch"),
         "empty_streams.xdf": ("unusable", "no-eeg"),
         "minimal.xdf": ("unusable", "too-short"),
         "twochannel_string_marker.xdf": ("unusable", "too-short"),
-        # Read whole, but not motor imagery: their channels or markers have yet to be named.
-        "clock_resets.xdf": ("needs_setup", "no-channel-names"),
+        # Read whole, but not motor imagery: their markers have yet to be mapped.
         "test.vhdr": ("needs_setup", "no-trials"),
         "eeglab_data.set": ("needs_setup", "no-trials"),
         "unity_gtec.xdf": ("needs_setup", "no-trials"),
