@@ -143,9 +143,11 @@ def test_a_study_runs_from_consent_to_the_dashboard(deployment, new_page):
         "Decoding": ["Nested error"],
     }.items():
         views.get_by_role("link", name=view).click()
+        expect(views.locator("[aria-current]")).to_have_text(view)
         for title in titles:
             figure = pi.locator("[id^=figure-]", has_text=title).first
-            figure.scroll_into_view_if_needed()
+            expect(figure).to_be_visible()
+            figure.evaluate("figure => figure.scrollIntoView()")
             expect(figure.locator(".main-svg").first).to_be_visible()
 
     pi.get_by_text("Filter", exact=True).click()

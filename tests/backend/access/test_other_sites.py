@@ -2,8 +2,11 @@
 
 import re
 from dataclasses import replace
+from itertools import zip_longest
 
 from backend.access.rules import Permission
+from backend.jobs.queueing import cancel_jobs
+from backend.models import Job
 from backend.participants.enrolment import enrol
 from backend.participants.withdrawal import erase
 from backend.studies.creation import add_site
@@ -13,7 +16,8 @@ from tests.routes import declared_routes, send
 
 # What differs between any two requests.
 _PASSING = re.compile(
-    r"\b[A-Za-z0-9]{64}\b|data-since=\"[\d.]+\"|\d+\s\w+(, \d+\s\w+)? ago|'Expires': '.*?'"
+    r"\b[A-Za-z0-9]{64}\b|data-since=\"[\d.]+\"|\d+\s\w+(, \d+\s\w+)? ago"
+    r"|'(Expires|Content-Length)': '.*?'"
 )
 
 
@@ -25,8 +29,17 @@ def everything_seen(client, examples):
     return pages
 
 
+def change(before, after):
+    pairs = zip_longest(before, after)
+    start = max(0, next(i for i, (old, new) in enumerate(pairs) if old != new) - 80)
+    return before[start : start + 160], after[start : start + 160]
+
+
 def test_another_sites_data_never_changes_what_staff_see(cast):
     examples, client = add_examples(cast), client_of(cast.staff)
+    client.get(f"/api/v1/studies/{cast.study.pk}/dashboard/averages/")  # asks for them
+    cancel_jobs(Job.objects.filter(pk=examples["job"].pk))  # an example that cannot run
+    run_jobs()
     before, seen_by_pi = (
         everything_seen(client, examples),
         everything_seen(client_of(cast.pi), examples),
@@ -45,6 +58,9 @@ def test_another_sites_data_never_changes_what_staff_see(cast):
     run_jobs()
 
     after = everything_seen(client, examples)
-    assert [pattern for pattern in before if before[pattern] != after[pattern]] == []
+    changes = [
+        f"{key}: {change(before[key], after[key])}" for key in before if before[key] != after[key]
+    ]
+    assert not changes, "\n".join(changes)
     now_seen_by_pi = everything_seen(client_of(cast.pi), examples)
     assert sum(seen_by_pi[pattern] != now_seen_by_pi[pattern] for pattern in before) > 10
