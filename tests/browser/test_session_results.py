@@ -78,7 +78,11 @@ def test_a_result_and_then_its_permutation_test_arrive_without_a_reload(browse):
     page.get_by_label("Shuffles").select_option("20")
     page.get_by_role("button", name="Run the permutation test").click()
     expect(page.locator("#permutation-jobs progress")).to_be_visible()
+    drawn(page, "confusion")
+    page.locator("#permutation-test").scroll_into_view_if_needed()
+    place = page.locator("#figure-baselines").bounding_box()
     run_jobs()
-    expect(drawn(page, "permutation-LH-RH")).to_contain_text("Shuffled labels")
+    expect(page.locator("#figure-permutation-LH-RH")).to_contain_text("Shuffled labels")
+    assert abs(page.locator("#figure-baselines").bounding_box()["y"] - place["y"]) < 30
     expect(page.locator("#permutation-jobs progress")).to_have_count(0)
     assert page.evaluate("window.sameDocument")

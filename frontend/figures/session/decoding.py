@@ -76,12 +76,13 @@ def _errors(result: SessionResult, contrasts: Entries) -> Figure:
 
 def _best_cells(contrasts: Entries) -> Figure:
     gap = fmean(entry["nested_error"] - entry["best"]["error"] for entry in contrasts.values())
+    relation = f"is {abs(gap):.3f} {'below' if gap > 0 else 'above'}"
     cells = max(entry["search"]["n_cells"] for entry in contrasts.values())
     return Figure(
         "best-cells",
         "Nested error and best cell",
-        f"The best cell's error is {abs(gap):.3f} {'below' if gap >= 0 else 'above'} the nested "
-        f"one{' on average' if len(contrasts) > 1 else ''}.",
+        f"The best cell's error {relation if round(gap, 3) else 'equals'} the nested one"
+        f"{' on average' if len(contrasts) > 1 else ''}.",
         trial_counts(contrasts),
         Table(
             [

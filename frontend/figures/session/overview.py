@@ -8,6 +8,7 @@ from frontend.figures.session.wording import percent, signed
 from workers.pipeline.phrases import counted
 
 _MOST_CONTRASTS = 6
+_MOST_WARNINGS = 2  # any more would push the numbers off the screen
 
 
 def overview(result: SessionResult) -> Headlines:
@@ -69,5 +70,8 @@ def _cautions(result: SessionResult) -> Iterator[str]:
             yield f"Run {run['number']} was left out. {run['reason']}"
     if document["variant"]:
         yield f"Unlike the protocol, this analysis was made {document['variant']}."
-    if serious := sum(issue["severity"] != "note" for issue in document["issues"]):
-        yield f"Parts were repaired or left out: see Issues ({counted(serious, 'warning')})."
+    warnings = [issue["message"] for issue in document["issues"] if issue["severity"] == "warning"]
+    if len(warnings) <= _MOST_WARNINGS:
+        yield from warnings
+    else:
+        yield f"Parts were repaired or left out: see the {len(warnings)} warnings in Issues."

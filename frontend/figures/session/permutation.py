@@ -40,7 +40,7 @@ def permutation_figures(result: SessionResult) -> Iterator[Figure]:
             ),
             panels(
                 parts,
-                axis("Error (share of trials)", showgrid=False),
+                axis("Error (share of trials)", showgrid=False, zeroline=False, rangemode="tozero"),
                 axis("Shuffles"),
                 columns=2,
                 height=170,
@@ -54,11 +54,11 @@ def permutation_figures(result: SessionResult) -> Iterator[Figure]:
 def _histogram(errors: NDArray[Any], n_trials: int) -> Spec:
     # Errors come in steps of a fraction of a trial; bins of whole trials avoid a comb.
     width = max(1, round(0.02 * n_trials)) / n_trials
-    bins, counts = np.unique(np.floor(errors / width + 1e-9), return_counts=True)
+    bins, counts = np.unique(np.floor(errors / width + 0.5 + 1e-9), return_counts=True)
     return {
         "type": "bar",
         "name": "Shuffled labels",
-        "x": rounded((bins + 0.5) * width, 4),
+        "x": rounded(bins * width, 4),
         "y": counts.tolist(),
         "width": 0.92 * width,
         "marker": {"color": translucent(MUTED, 0.5), "line": {"width": 0}},

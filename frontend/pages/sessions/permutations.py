@@ -9,10 +9,11 @@ from django.shortcuts import redirect, render
 from django.urls import reverse
 
 from backend.access.routes import PageRequest
+from backend.access.rules import Permission, may
 from backend.analysis.results import load_document
 from backend.analysis.scheduling import USUAL_PERMUTATIONS, request_permutation_test
 from backend.jobs.queueing import OPEN_STATES
-from backend.models import Job, Result
+from backend.models import Job, Result, User
 from workers.issues import Refusal
 
 
@@ -38,10 +39,18 @@ def permutations(request: PageRequest, result: Result) -> HttpResponse:
         request_permutation_test(request.user, result, **form.cleaned_data)
         if not request.htmx:
             return redirect(f"{reverse('session', args=[result.session_id])}#permutation-test")
-    return render(request, "sessions/permutation_jobs.html", {"tests": tests_to_watch(result)})
+    return render(request, "sessions/permutation_jobs.html", tests_context(request.user, result))
 
 
-def tests_to_watch(result: Result) -> list[Job]:
+def tests_context(user: User, result: Result) -> dict[str, Any]:
+    return {
+        "session": result.session,
+        "tests": _tests_to_watch(result),
+        "may_act": may(user, Permission.RUN_VISITS, result),
+    }
+
+
+def _tests_to_watch(result: Result) -> list[Job]:
     """Those under way, and a contrast's latest if it failed."""
     jobs = result.session.jobs.filter(kind="permutation_test", arguments__result=str(result.pk))
     in_order = list(jobs.order_by("created_at"))

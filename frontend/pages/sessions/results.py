@@ -6,12 +6,12 @@ from django.http import HttpResponse
 from django.shortcuts import render
 
 from backend.access.routes import PageRequest
-from backend.access.rules import Permission, may, visible
+from backend.access.rules import Permission, visible
 from backend.analysis.results import load_arrays, load_document, load_permutation_tests
 from backend.models import PermutationTest, Recording, Result, Session, User
 from frontend.figures.session.result import SessionResult
 from frontend.figures.session.sections import session_parts
-from frontend.pages.sessions.permutations import PermutationForm, tests_to_watch
+from frontend.pages.sessions.permutations import PermutationForm, tests_context
 from frontend.pages.sessions.status import status_context
 
 
@@ -68,9 +68,7 @@ def _results(user: User, session: Session, result: Result | None) -> dict[str, A
     context |= {"overview": overview, "parts": parts, "sources": _sources(user, result, loaded)}
     contrasts = loaded.document.get("decoding")
     if contrasts and result.pk == session.result_id and not session.participant.withdrawn_at:
-        context |= {"testable": True, "tests": tests_to_watch(result)}
-        if may(user, Permission.RUN_VISITS, session):
-            context["permutation_form"] = PermutationForm(contrasts)
+        context |= tests_context(user, result) | {"permutation_form": PermutationForm(contrasts)}
     return context
 
 

@@ -192,8 +192,13 @@ const resizing = new ResizeObserver((entries) => {
 });
 
 const watched = new Set();
+let scrolledTo = scrollY;
+addEventListener("scroll", () => (scrolledTo = scrollY), { passive: true });
 
 function discover() {
+  const reserved = new Map([...watched].map((figure) => [figure.id, figure.querySelector(".figure-plot")?.style.minHeight]));
+  const unmeasured = [];
+  let swapped = false;
   for (const figure of document.querySelectorAll("[data-figure]")) {
     if (contents.has(figure)) continue;
     // Python writes NaN and Infinity, which JSON lacks; whole strings are matched to be skipped.
@@ -201,6 +206,7 @@ function discover() {
     const content = JSON.parse(json);
     contents.set(figure, content);
     if (!content.plot) continue;
+    swapped ||= reserved.has(figure.id);
     const element = figure.querySelector(".figure-plot");
     const earlier = plots.get(figure.id);
     if (earlier && !earlier.isConnected) {
@@ -209,12 +215,18 @@ function discover() {
       offerReset(earlier);
     } else {
       element.replaceChildren(); // a page restored from history holds a dead drawing
-      element.style.minHeight = `${heightOf({ ...content.plot, layout: structuredClone(content.plot.layout) }, element.clientWidth)}px`;
+      element.style.minHeight = reserved.get(figure.id) ?? "";
+      if (!element.style.minHeight) unmeasured.push([element, content.plot]);
     }
     watched.add(figure);
     nearing.observe(figure);
     resizing.observe(figure);
   }
+  for (const [element, { data, layout }] of unmeasured) {
+    element.style.minHeight = `${heightOf({ data, layout: structuredClone(layout) }, element.clientWidth)}px`;
+  }
+  // htmx puts the new content in before it takes the old out, and a browser may scroll after the old.
+  if (swapped && Math.abs(scrollY - scrolledTo) > innerHeight / 4) scrollTo(scrollX, scrolledTo);
   for (const figure of watched) {
     if (figure.isConnected) continue;
     watched.delete(figure);

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from markupsafe import escape
 
 from frontend.figures.session.overview import overview
 from frontend.figures.session.result import SessionResult
@@ -122,7 +123,8 @@ def test_with_no_effect_nothing_is_said_to_beat_chance():
 def test_a_session_that_gives_only_some_measures_still_has_a_report(changes):
     result = analysed(replace(RUN, **{"trials_per_class": 6} | changes))
     assert result.document["issues"]
-    assert "see Issues" in session_report(result, "Session")
+    report = session_report(result, "Session")
+    assert all(escape(issue["message"]) in report for issue in result.document["issues"])
 
 
 def test_a_contrast_without_a_chance_bound_is_not_said_to_beat_it(changeable):

@@ -1,9 +1,11 @@
 import json
 import re
+from dataclasses import replace
 
 import pytest
 from django.urls import reverse
 
+from backend.analysis.scheduling import request_permutation_test
 from backend.jobs.control import cancel_job
 from backend.jobs.running import run_job
 from backend.models import Job, Role, Session
@@ -16,6 +18,7 @@ from tests.examples.forms import consent
 from tests.examples.uploads import quick_protocol, run_file
 from tests.responses import text_of
 from workers.issues import Refusal
+from workers.pipeline.steps import STEPS
 
 HTMX = {"HX-Request": "true"}
 
@@ -146,6 +149,17 @@ def test_a_permutation_test_is_asked_for_watched_and_then_shown(cast):
     assert "<progress" not in text_of(staff.get(address))
     for name in ("result", "result-report"):
         assert "20 shuffles of 24 trials" in read(cast.analyst, name, result)
+
+
+def test_a_test_refused_after_an_upgrade_offers_to_analyse_again(cast, monkeypatch):
+    result = analysed(cast)
+    monkeypatch.setitem(STEPS, "fbcsp", replace(STEPS["fbcsp"], version=999))
+    request_permutation_test(cast.staff, result, "LH-RH", 20)
+    run_jobs()
+    assert "Analyse again</button>" in read(cast.staff, "result-permutations", result)
+    client_of(cast.staff).post(reverse("session-analyse", args=[cast.session.pk]))
+    run_jobs()
+    assert "This is an earlier result" in read(cast.staff, "result", result)
 
 
 def test_a_download_of_simulated_data_says_so_in_its_name(cast):
