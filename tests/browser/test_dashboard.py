@@ -2,6 +2,7 @@ import re
 from datetime import timedelta
 
 import pytest
+from axe_playwright_python.sync_playwright import Axe
 from django.urls import reverse
 from django.utils import timezone
 from playwright.sync_api import expect
@@ -45,6 +46,8 @@ def test_filters_and_splits_are_in_the_address_and_a_point_leads_to_its_session(
     page.get_by_role("checkbox", name="North lab").check()
     expect(page.locator("#answer")).to_contain_text("n = 7")
     expect(page.get_by_role("checkbox", name="North lab")).to_be_focused()
+    expect(page.locator("#board")).not_to_have_class(re.compile("htmx-request"))
+    assert [fault["id"] for fault in Axe().run(page).response["violations"]] == []
     page.keyboard.press("Escape")
     page.get_by_label("Split by").select_option(label="Condition order")
     expect(page.locator(".answer-groups h3")).to_contain_text(["Graz first", "Hands first"])

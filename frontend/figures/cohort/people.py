@@ -89,7 +89,7 @@ def _matrix(scene: Scene, sample: Sample, found: Correlations) -> Figure:
         "hovertext": np.reshape(hover, shape).tolist(),
         "hoverinfo": "text",
         "coloraxis": "coloraxis",
-        "opacity": 0.6,
+        "opacity": 0.5,
         "xgap": 2,
         "ygap": 2,
     }
