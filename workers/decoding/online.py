@@ -61,13 +61,9 @@ def log_band_powers(sources: Floats, sfreq: float, parameters: OnlineReplay) -> 
     taper = np.hamming(length)
     spectra = np.fft.rfft(sources[:, starts[:, None] + np.arange(length)] * taper)
     density = np.abs(spectra) ** 2 / (sfreq * taper @ taper)
-    frequencies = np.arange(density.shape[2]) * sfreq / length
     # A measured rate is a little off the nominal one, which must not move a bin across an edge.
-    nudged = frequencies + 0.25 * sfreq / length
-    powers = [
-        density[..., (nudged >= low) & (nudged < high)].mean(axis=2)
-        for low, high in parameters.power_bands_hz
-    ]
+    edges = np.ceil(np.array(parameters.power_bands_hz) * length / sfreq - 0.25).astype(np.intp)
+    powers = [density[..., low : max(high, low + 1)].mean(axis=2) for low, high in edges]
     return np.log(np.maximum(np.concatenate(powers).T, 1e-12))
 
 
