@@ -22,6 +22,7 @@ from backend.models import Heartbeat, Job
 from backend.outages import outliving_outages
 from backend.rates import forget_old_counts
 from backend.uploads.sweeping import sweep_uploads
+from backend.write_ahead_log import empty_write_ahead_log
 from workers.issues import Issue
 
 _PASSES_PER_STALL = 30
@@ -59,6 +60,7 @@ def keep_sweeping(stop: threading.Event) -> None:
                 chores.insert(0, recover_stalled)
             if time.monotonic() - tidied_at > settings.STALL_SECONDS:
                 chores += [purge_unrecorded_files, forget_old_counts, forget_expired]
+                chores.append(empty_write_ahead_log)
                 tidied_at = time.monotonic()
             for chore in chores:
                 _do(chore)

@@ -1,12 +1,13 @@
 """Leaving a study: withdrawal stops all use of a person's data, and erasure removes it."""
 
-from django.db import connection, transaction
+from django.db import transaction
 from django.utils import timezone
 
 from backend.audit import audit
 from backend.jobs.queueing import cancel_jobs
 from backend.live import announce
 from backend.models import Erasure, Job, Participant, StoredFile, User
+from backend.write_ahead_log import empty_write_ahead_log
 
 
 @transaction.atomic
@@ -30,11 +31,4 @@ def erase(actor: User | None, participant: Participant) -> None:
     files = list(participant.files.values_list("pk", flat=True))
     Participant.objects.filter(pk=participant.pk).delete()
     StoredFile.objects.filter(pk__in=files).delete()
-    transaction.on_commit(_empty_write_ahead_log, robust=True)
-
-
-def _empty_write_ahead_log() -> None:
-    """SQLite's log holds copies of the pages from before the deletion."""
-    if connection.vendor == "sqlite" and not connection.in_atomic_block:
-        with connection.cursor() as cursor:
-            cursor.execute("PRAGMA wal_checkpoint(TRUNCATE)")
+    transaction.on_commit(empty_write_ahead_log, robust=True)

@@ -1,3 +1,5 @@
+import sqlite3
+from contextlib import closing
 from pathlib import Path
 
 import pytest
@@ -9,6 +11,7 @@ from backend.jobs.queueing import enqueue
 from backend.models import Erasure, Job, Participant, Session
 from backend.participants.sessions import COUNTED
 from backend.participants.withdrawal import erase, withdraw
+from backend.write_ahead_log import empty_write_ahead_log
 from tests.cast import client_of
 from tests.examples import add_examples
 from tests.responses import searchable
@@ -49,6 +52,23 @@ def test_nothing_of_an_erased_participant_remains(transactional_db, cast, storag
     assert not [word for word in words + ids[1:2] if any(word in searchable(c) for c in left)]
     assert Erasure.objects.get().site == cast.site
     assert list(Participant.objects.all()) == [cast.other_participant]
+
+
+@pytest.mark.skipif(connection.vendor != "sqlite", reason="PostgreSQL keeps its own log")
+def test_what_a_long_reader_kept_in_sqlites_log_goes_once_it_has_ended(transactional_db, cast):
+    name = connection.settings_dict["NAME"]
+
+    def on_disk():
+        return b"".join(Path(name + end).read_bytes() for end in ("", "-wal"))
+
+    with closing(sqlite3.connect(name, isolation_level=None)) as reader:
+        reader.execute("BEGIN")
+        reader.execute("SELECT * FROM backend_identity").fetchall()
+        erase(cast.pi, cast.participant)
+        assert b"Private Name" in on_disk()
+        reader.execute("ROLLBACK")
+        empty_write_ahead_log()
+    assert b"Private Name" not in on_disk()
 
 
 def test_withdrawal_stops_jobs_and_leaves_the_cohort_at_once(cast):
