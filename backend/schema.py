@@ -8,9 +8,12 @@ from workers.issues import Refusal
 
 
 def migrate() -> None:
+    from backend.analysis.scheduling import reanalyse_outdated_studies  # needs Django set up
+
     _refuse_newer(MigrationExecutor(connection))
     call_command("migrate", verbosity=0, skip_checks=True)
     call_command("createcachetable", verbosity=0)
+    reanalyse_outdated_studies()
 
 
 def require_migrated() -> None:

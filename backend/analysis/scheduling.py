@@ -76,16 +76,18 @@ def reanalyse_study(study: Study) -> None:
     """After a change of protocol. Results of other parameters go at once; a job does the rest."""
     sites = list(study.sites.all())
     lock_sites(*sites)
-    protocol = Study.objects.get(pk=study.pk).protocol
-    sessions = Session.objects.filter(participant__site__study=study)
-    outdated = sessions.exclude(result=None).exclude(
-        result__parameters_key=parameters_key(protocol)
-    )
-    if outdated.update(result=None):
+    if _outdated_sessions(Study.objects.get(pk=study.pk)).update(result=None):
         for site in sites:
             announce(site, "results")
-    if sessions.exclude(recordings=None).exists():
+    if Recording.objects.filter(session__participant__site__study=study).exists():
         enqueue("reanalyse_study", study)
+
+
+def reanalyse_outdated_studies() -> None:
+    """After an upgrade, whose corrected steps would give other numbers than those stored."""
+    for study in Study.objects.all():
+        if _outdated_sessions(study).exists():
+            reanalyse_study(study)
 
 
 @transaction.atomic
@@ -117,6 +119,11 @@ def refuse_superseded(session: Session, result: Result) -> None:
             "The session's runs or parameters have changed since this result. Ask for the test "
             "on its present result.",
         )
+
+
+def _outdated_sessions(study: Study) -> QuerySet[Session]:
+    analysed = Session.objects.filter(participant__site__study=study).exclude(result=None)
+    return analysed.exclude(result__parameters_key=parameters_key(study.protocol))
 
 
 def _searched_contrasts(result: Result) -> list[str]:

@@ -28,8 +28,9 @@ def parameters_of(protocol: Protocol) -> dict[str, Any]:
 
 
 def parameters_key(protocol: Protocol) -> str:
-    """Equal for protocols whose results may be pooled."""
-    return _digest(parameters_of(protocol))
+    """Equal for results that may be pooled: the same parameters, run by the same code."""
+    versions = {name: STEPS[name].version for name in protocol.analysis.steps()}
+    return _digest([parameters_of(protocol), PREPROCESSING_VERSION, versions])
 
 
 def step_keys(runs: Sequence[RunInput], protocol: Protocol) -> dict[str, str]:

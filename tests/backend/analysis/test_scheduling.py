@@ -1,10 +1,12 @@
 import io
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from backend.analysis import jobs
 from backend.analysis.results import load_arrays, load_document
+from backend.analysis.scheduling import reanalyse_outdated_studies
 from backend.jobs.running import run_job
 from backend.models import Job, Result, StoredFile
 from backend.participants.withdrawal import erase, withdraw
@@ -15,6 +17,7 @@ from tests.cast import client_of, run_jobs
 from tests.examples.uploads import quick_protocol
 from tests.uploading import api, queued, result_of, short_run, take
 from workers.issues import Refusal
+from workers.pipeline.steps import STEPS
 
 JSON = "application/json"
 
@@ -97,6 +100,23 @@ def test_new_parameters_take_results_away_at_once_and_old_ones_bring_them_back(l
     change_protocol(lab.pi, lab.study, quick_protocol())
     run_jobs()
     assert (result_of(lab.session), Result.objects.count()) == (first, 2)
+
+
+def test_an_upgrade_that_corrects_a_step_analyses_again_and_keeps_the_earlier_result(
+    lab, monkeypatch
+):
+    take(lab)
+    first = result_of(lab.session)
+    reanalyse_outdated_studies()
+    assert (result_of(lab.session), queued("reanalyse_study")) == (first, [])
+
+    step = next(iter(quick_protocol().analysis.steps()))
+    monkeypatch.setitem(STEPS, step, replace(STEPS[step], version=STEPS[step].version + 1))
+    reanalyse_outdated_studies()
+    assert result_of(lab.session) is None
+    run_jobs()
+    assert result_of(lab.session).parameters_key != first.parameters_key
+    assert load_document(first)["key"] == first.key
 
 
 def test_a_result_is_served_tested_by_permutation_and_erased_with_its_tests(lab):

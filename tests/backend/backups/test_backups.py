@@ -29,13 +29,13 @@ LATER_MIGRATION = """
 from django.db import migrations, models
 
 def fill(apps, _):
-    apps.get_model("backend", "Study").objects.update(later=models.F("title"))
+    apps.get_model("backend", "Identity").objects.update(later=models.F("title"))
 
 class Migration(migrations.Migration):
     dependencies = [{last}]
     operations = [
-        migrations.RenameField("study", "name", "title"),
-        migrations.AddField("study", "later", models.TextField(default="")),
+        migrations.RenameField("identity", "name", "title"),
+        migrations.AddField("identity", "later", models.TextField(default="")),
         migrations.RunPython(fill),
     ]
 """
@@ -114,8 +114,8 @@ def test_every_kind_of_row_restores_in_a_release_with_later_migrations(cast, tmp
     command = [sys.executable, "-c", RESTORE_IN_A_LATER_RELEASE, "backup.zip"]
     subprocess.run(command, cwd=tmp_path, env=environment, check=True)
     with closing(sqlite3.connect(tmp_path / "new" / "rolandic.sqlite3")) as database:
-        studies = database.execute("SELECT title, later FROM backend_study").fetchall()
-        assert ("Test study", "Test study") in studies
+        names = database.execute("SELECT title, later FROM backend_identity").fetchall()
+        assert ("Private Name", "Private Name") in names
         for name, table in manifest.tables.items():
             assert database.execute(f"SELECT count(*) FROM {name}").fetchone() == (table.rows,)
     assert len(list(tmp_path.glob("new/files/*/*"))) == manifest.files > 0
