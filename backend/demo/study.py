@@ -103,7 +103,7 @@ def _lightened(protocol: Protocol) -> Protocol:
     """The classifier comparison would take most of the demo's time, so it gets fewer splits."""
     values = protocol.model_dump(mode="json")
     if comparison := values["analysis"]["classifier_comparison"]:
-        comparison |= {"splits": 4, "inner_folds": 2}
+        comparison["splits"] = 4
     return Protocol.model_validate(values)
 
 
