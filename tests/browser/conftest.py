@@ -57,7 +57,7 @@ def server(transactional_db, storage_folder, settings):
 
 @pytest.fixture
 def new_page(chromium):
-    """Opens a page in a fresh profile. A script error or a blocked resource fails the test."""
+    """Opens a page in a fresh profile. A script error, a 500 or a blocked file fails the test."""
     faults = []
 
     def open_at(base_url, *, phone=False, dark=False):
@@ -69,6 +69,7 @@ def new_page(chromium):
         context.set_default_timeout(PATIENCE_MS)
         page = context.new_page()
         page.on("pageerror", lambda error: faults.append(str(error)))
+        page.on("response", lambda reply: reply.status == 500 and faults.append(reply.url))
         page.on(
             "console",
             lambda line: "Content Security Policy" in line.text and faults.append(line.text),

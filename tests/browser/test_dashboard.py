@@ -1,3 +1,4 @@
+import json
 import re
 from datetime import timedelta
 
@@ -7,11 +8,14 @@ from django.urls import reverse
 from django.utils import timezone
 from playwright.sync_api import expect
 
+from backend.files import store_file
 from backend.live import announce
-from backend.models import Revision
+from backend.models import Result, Revision
 from backend.participants.withdrawal import withdraw
 from tests.cast import run_jobs
 from tests.cohorts import fill_study
+from tests.frontend.figures.results import full_result
+from workers.pipeline.cache import pack_arrays
 
 Y_RANGE = "figure => figure.querySelector('.figure-plot')._fullLayout.yaxis.range"
 
@@ -35,6 +39,15 @@ def drawn(page, name):
     return figure
 
 
+def give_a_whole_result(session):
+    """`fill_study` stores only what the dashboard reads."""
+    whole, owners = full_result(), [session.participant]
+    Result.objects.filter(session=session).update(
+        document=store_file(json.dumps(whole.document).encode(), owners),
+        arrays=store_file(pack_arrays(whole.arrays), owners),
+    )
+
+
 def test_filters_and_splits_are_in_the_address_and_a_point_leads_to_its_session(
     cast, open_dashboard
 ):
@@ -47,7 +60,8 @@ def test_filters_and_splits_are_in_the_address_and_a_point_leads_to_its_session(
     expect(page.locator("#answer")).to_contain_text("n = 7")
     expect(page.get_by_role("checkbox", name="North lab")).to_be_focused()
     expect(page.locator("#board")).not_to_have_class(re.compile("htmx-request"))
-    assert [fault["id"] for fault in Axe().run(page).response["violations"]] == []
+    faults = Axe().run(page, options={"preload": False}).response["violations"]
+    assert [fault["id"] for fault in faults] == []
     page.keyboard.press("Escape")
     page.get_by_label("Split by").select_option(label="Condition order")
     expect(page.locator(".answer-groups h3")).to_contain_text(["Graz first", "Hands first"])
@@ -63,9 +77,12 @@ def test_filters_and_splits_are_in_the_address_and_a_point_leads_to_its_session(
     expect(page.locator("#figure-best_error")).to_contain_text("n = 7 participants")
 
     box = drawn(page, "best_error").locator(".scatterlayer .point").first.bounding_box()
-    page.mouse.click(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2, delay=150)
     session = people[0].sessions.get(condition="Graz")
+    give_a_whole_result(session)
+    page.mouse.click(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2, delay=150)
     expect(page).to_have_url(re.compile(reverse("session", args=[session.pk])))
+    expect(page.get_by_role("heading", level=1)).to_contain_text(f"{people[0].code} · Graz")
+    expect(page.locator("a[href$='results.json']").first).to_be_visible()
 
 
 def test_an_open_page_follows_results_and_keeps_its_zoom_and_filter(cast, open_dashboard):

@@ -139,7 +139,7 @@ def test_a_study_runs_from_consent_to_the_dashboard(deployment, new_page):
     views = pi.get_by_role("navigation", name="Dashboard")
     for view, titles in {
         "Brain": ["ERSP"],
-        "Workload": ["Task load index", "TLX"],
+        "Workload": ["Task load index", "NASA Task Load Index"],
         "Decoding": ["Nested error"],
     }.items():
         views.get_by_role("link", name=view).click()
