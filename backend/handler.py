@@ -37,7 +37,7 @@ class Handler(ASGIHandler):
         self._dashboards = ThreadPoolExecutor(1, "dashboards")
         self._uploads = ThreadPoolExecutor(200, "uploads")
 
-    async def handle(self, scope: dict[str, Any], receive: Any, send: Any) -> None:
+    async def handle(self, scope: Any, receive: Any, send: Any) -> None:
         """Refuses a body that is too large, which Django would first store whole."""
         headers, received = dict(scope["headers"]), 0
         kind = headers.get(b"content-type", b"").lower()

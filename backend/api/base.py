@@ -30,9 +30,9 @@ class ApiView(GenericAPIView):
         except SignInNeeded:
             raise exceptions.NotAuthenticated from None
 
-    def finalize_response(
+    def finalize_response(  # type: ignore[override]
         self, request: Request, sent: Response, /, *_: Any, **__: Any
-    ) -> Response:  # type: ignore[override]
+    ) -> Response:
         """Without the URL's arguments, since one of ours is called `response` too."""
         return super().finalize_response(request, sent)
 
@@ -59,5 +59,5 @@ class ListView(ApiView):
     """A view whose GET gives a page of rows."""
 
     def page(self, rows: QuerySet[Any] | list[Any]) -> Response:
-        shown = self.paginate_queryset(rows)  # type: ignore[arg-type]
+        shown = self.paginate_queryset(rows)
         return self.get_paginated_response(self.get_serializer(shown, many=True).data)

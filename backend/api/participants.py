@@ -107,8 +107,13 @@ class ParticipantDetail(ApiView):
         return self.one(participant)
 
     def patch(self, request: Request, participant: Participant) -> Response:
-        details = {"cohort": participant.cohort, "language": participant.language} | self.valid()
-        enrolment.change_participant(self.user, participant, **details)
+        given = self.valid()
+        enrolment.change_participant(
+            self.user,
+            participant,
+            cohort=given.get("cohort", participant.cohort),
+            language=given.get("language", participant.language),
+        )
         return self.one(participant)
 
     def delete(self, request: Request, participant: Participant) -> Response:

@@ -69,7 +69,7 @@ def change_participant(
     _check_cohort(participant.site, cohort)
     participant.cohort, participant.language = cohort, language
     participant.save(update_fields=["cohort", "language"])
-    audit(actor, "participant.changed", participant, cohort=cohort and str(cohort.pk))
+    audit(actor, "participant.changed", participant, cohort=str(cohort.pk) if cohort else None)
     announce(participant, "participants", "results")
 
 

@@ -22,8 +22,7 @@ def plain(text: object) -> str:
 def rounded(values: ArrayLike, decimals: int = 3) -> Any:
     """Nested lists for JSON, with None where a value is not finite."""
     array = np.round(np.asarray(values, dtype=float), decimals)
-    finite = np.isfinite(array)
-    return (array if finite.all() else np.where(finite, array.astype(object), None)).tolist()
+    return (array if np.isfinite(array).all() else np.ma.masked_invalid(array)).tolist()
 
 
 def axis(title: str = "", **options: Any) -> Spec:

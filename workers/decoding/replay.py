@@ -1,7 +1,7 @@
 """The online replay step: each run through the decoder that earlier runs would have trained."""
 
 from collections.abc import Mapping, Sequence
-from itertools import pairwise
+from itertools import compress, pairwise
 from typing import Any
 
 import numpy as np
@@ -86,8 +86,8 @@ def _cross_validate(
     folds = stratified_folds(_labels(own), parameters.folds, random)
     right = []
     for train, test in zip(folds.train, folds.test, strict=True):
-        decoder = train_decoder([own[index] for index in np.flatnonzero(train)], parameters)
-        right += [(decoder.decide(own[i]) > 0) == own[i].is_second for i in np.flatnonzero(test)]
+        decoder = train_decoder(list(compress(own, train)), parameters)
+        right += [(decoder.decide(trial) > 0) == trial.is_second for trial in compress(own, test)]
     return {"classification_accuracy": float(np.concatenate(right).mean())}
 
 

@@ -196,7 +196,7 @@ def _error_plot(errors: Mapping[str, Mapping[str, float]], contrasts: Entries) -
                 "hovertemplate": "%{text}: %{x:.3f}",
             }
         )
-    rows = {"tickvals": list(range(len(names))), "ticktext": names, "fixedrange": True}
+    rows: Spec = {"tickvals": list(range(len(names))), "ticktext": names, "fixedrange": True}
     between = {"tick0": 0.5, "dtick": 1, "showgrid": True, "gridcolor": translucent(MUTED, 0.2)}
     return plot(
         traces,

@@ -37,7 +37,7 @@ def search_figures(result: SessionResult) -> Iterator[Figure]:
 
 def _surfaces(result: SessionResult, contrasts: Entries, figure_id: str, title: str) -> Figure:
     parts: list[Panel] = []
-    rows = []
+    rows: list[list[Any]] = []
     for name, entry in contrasts.items():
         search = entry["search"]
         surface = rounded(result.arrays[f"fbcsp/surface/{name}"], 4)

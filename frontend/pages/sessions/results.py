@@ -55,7 +55,7 @@ def load_result(result: Result) -> SessionResult:
 
 def _results(user: User, session: Session, result: Result | None) -> dict[str, Any]:
     others = session.results.exclude(pk=result.pk) if result else session.results.all()
-    context = {
+    context: dict[str, Any] = {
         "session": session,
         "result": result,
         "edition": _edition(session),
