@@ -99,6 +99,7 @@ class LinkClosed(Http404):
 def open_link(token: str) -> Link:
     in_date = Q(expires_at=None) | Q(expires_at__gt=timezone.now())
     links = Link.objects.filter(in_date, digest=digest_of(token), revoked_at=None)
-    if link := links.select_related("participant__site__study").first():
-        return link
-    raise LinkClosed
+    try:
+        return links.select_related("participant__site__study").get()
+    except Link.DoesNotExist:
+        raise LinkClosed from None

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from django.db import transaction
-from django.db.models import Exists, QuerySet
+from django.db.models import Exists, OuterRef
 from django.utils import timezone
 
 from backend.access.rules import Permission, may
@@ -33,6 +33,15 @@ from workers.issues import Refusal
 Faults = dict[str, InputError]  # by item
 
 _CLOCK_TOLERANCE_MS = 60_000
+
+# Built once: each saved answer needs them, and building a query takes longer than running it.
+_WITH_EDITIONS = Response.objects.select_related("edition").order_by()
+_SUBMISSIONS_UNDER_CONSENT = (
+    Response.objects.filter(Exists(standing_consents().filter(participant=OuterRef("participant"))))
+    .select_for_update(no_key=True)
+    .values_list("submitted_at", flat=True)
+    .order_by()
+)
 
 
 @dataclass(frozen=True)
@@ -66,7 +75,7 @@ def answers_of(response: Response, *, free_text: bool = True) -> Answers:
 def open_form(participant: Participant, form: Form, language: str) -> Response:
     """The response to fill in. Once it has an answer, later changes of wording pass it by."""
     require_consent(participant)
-    response = _locked(participant.responses.filter(form=form.key))
+    response = participant.responses.filter(form=form.key).select_for_update(no_key=True).first()
     if response is None or not (response.submitted_at or response.answers.exists()):
         study = participant.study
         edition = store_edition(study, as_asked(study, form.instrument))
@@ -82,9 +91,10 @@ def open_form(participant: Participant, form: Form, language: str) -> Response:
 
 def own_response(participant: Participant, key: str, language: str) -> Response:
     """The response to one of the forms that a private link opens, in one query if it is begun."""
-    response = participant.responses.filter(form=key.replace("\0", "")).select_related("edition")
-    if (found := response.first()) and found.edition.definition.answered_by == "participant":
-        return found
+    for found in _WITH_EDITIONS.filter(participant=participant, form=key.replace("\0", "")):
+        if found.edition.definition.answered_by == "participant":
+            found.participant = participant
+            return found
     return open_form(participant, pick_form(own_forms(participant), key), language)
 
 
@@ -195,16 +205,11 @@ def answer_row(response: Response, item: str, value: Any, sequence: int) -> Answ
     return Answer(response=response, item=item, value=value, free_text=free_text, sequence=sequence)
 
 
-def _locked(responses: QuerySet[Response]) -> Response | None:
-    return responses.select_for_update(no_key=True).order_by("pk").first()
-
-
 def _lock_draft(response: Response) -> bool:
     """Make other deliveries to this response wait, and say whether it is still open."""
-    consented = Exists(standing_consents().filter(participant=response.participant_id))
-    current = _locked(Response.objects.filter(consented, pk=response.pk).only("submitted_at"))
-    if current is None:
+    current = list(_SUBMISSIONS_UNDER_CONSENT.filter(pk=response.pk))
+    if not current:
         require_consent(response.participant)  # which names the cause
         raise Refusal("submitted", "This form has been replaced by imported answers.")
-    response.submitted_at = current.submitted_at
-    return current.submitted_at is None
+    response.submitted_at = current[0]
+    return response.submitted_at is None

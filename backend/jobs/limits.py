@@ -22,7 +22,7 @@ from workers.issues import Issue
 
 _QUALITY_SECONDS = 900  # someone is waiting for the check behind it
 _WATCH_S = 0.1
-_NICENESS = 5
+_QUALITY_NICENESS, _NICENESS = 8, 16  # jobs give way to requests, and others to quality checks
 _MOST_KEPT_BYTES = 2**30  # between jobs; a process that holds more is replaced
 _MORE_MEMORY = "Whoever runs the server can raise ROLANDIC_JOB_MEMORY_BYTES or add memory."
 
@@ -49,9 +49,9 @@ class Runner:
         if self._process is None or self._process.poll() is not None:
             self.stop()
             self._process = self._start()
-            if KINDS[job.kind].queue != "quality":
-                with suppress(psutil.Error):  # it gives way to requests and to quality checks
-                    psutil.Process(self._process.pid).nice(os.nice(0) + _NICENESS)
+            niceness = _QUALITY_NICENESS if KINDS[job.kind].queue == "quality" else _NICENESS
+            with suppress(psutil.Error):
+                psutil.Process(self._process.pid).nice(min(os.nice(0) + niceness, 19))
         try:
             answer = self._ask(self._process, job, called_off)
         except BaseException:

@@ -24,12 +24,15 @@ class BodyBroken(Exception):
     """The sender went away before the body's end."""
 
 
+def is_upload(scope: Mapping[str, Any]) -> bool:
+    return bool(dict(scope["headers"]).get(b"content-type", b"").lower() == CONTENT_TYPE.encode())
+
+
 def stream_upload_bodies(application: Application) -> Application:
     """The application sees an upload's body as empty; `body_pieces` gives the real one."""
 
     async def wrapped(scope: dict[str, Any], receive: Receive, send: Any) -> None:
-        kind = dict(scope.get("headers", ())).get(b"content-type", b"")
-        if scope["type"] != "http" or kind.lower() != CONTENT_TYPE.encode():
+        if not is_upload(scope):
             return await application(scope, receive, send)
         messages = asyncio.Queue[Message]()
         messages.put_nowait({"type": "http.request", "body": b""})

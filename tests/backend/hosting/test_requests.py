@@ -1,5 +1,6 @@
 import asyncio
 import gzip
+import io
 import json
 import logging
 import sqlite3
@@ -7,12 +8,14 @@ import sys
 
 import pytest
 from django.db import OperationalError
+from django.http import FileResponse
 from django.templatetags.static import static
 from django.urls import reverse
 
 from backend import rates
 from backend.asgi import application
 from backend.environment import package_folder
+from backend.handler import Handler
 from backend.logs import JsonLines
 from backend.outages import outage_behind
 from tests.cast import client_of
@@ -44,6 +47,30 @@ def test_a_body_over_the_limit_is_refused_before_it_is_all_read(announced):
     asyncio.run(application(scope, receive, send))
     assert (sent[0]["status"], json.loads(sent[1]["body"])["code"]) == (413, "too-large")
     assert len(megabytes) == (0 if announced else 5)
+
+
+@pytest.mark.parametrize("pieces_heard", [1, 3, 99])
+def test_a_download_is_closed_whenever_its_caller_hangs_up(
+    transactional_db, monkeypatch, pieces_heard
+):
+    file, sent = io.BytesIO(bytes(2**20)), []
+    monkeypatch.setattr(Handler, "get_response", lambda *_: FileResponse(file))
+    scope = {"type": "http", "method": "GET", "path": "/file", "headers": []}
+
+    async def download():
+        messages = asyncio.Queue()
+        messages.put_nowait({"type": "http.request"})
+
+        async def send(message):
+            sent.append(message)
+            if len(sent) == pieces_heard or message == {"type": "http.response.body"}:
+                messages.put_nowait({"type": "http.disconnect"})
+
+        await Handler()(scope, messages.get, send)
+
+    asyncio.run(download())
+    assert file.closed
+    assert (sum(len(each.get("body", b"")) for each in sent) == 2**20) == (pieces_heard == 99)
 
 
 def test_two_processes_together_grant_no_more_than_the_limit(db):
