@@ -96,6 +96,7 @@ class Crowd:
                 changed.clear()
                 took = await self.timed("GET", f"{study}dashboard/", **options)
                 self.tally.dashboards_s.append(took)
+                await asyncio.sleep(min(5 * took, 30))  # as in dashboard.js
 
     async def upload(self, sessions: list[str], runs: Iterator[bytes]) -> None:
         """A session ahead of the one that is being analysed."""

@@ -1,7 +1,11 @@
-// Keeps the dashboard's controls steady while its results are swapped.
+// Keeps the dashboard up to date, and its controls steady while its results are swapped.
 
 const POLL_MS = 2000;
+const GATHER_MS = 200; // changes come in bursts
+const PAUSE = 5; // times as long as the last refresh took, so that a busy server is asked less
+const LONGEST_PAUSE_MS = 30_000;
 
+const wait = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 const filter = () => document.getElementById("board-filter");
 let refreshing = false; // whether the swap under way was not asked for by the reader
 
@@ -29,9 +33,37 @@ document.addEventListener("keydown", ({ key }) => {
   filter().querySelector("summary").focus();
 });
 
+let stale = false;
+let keepingUp = false;
+
+async function keepUp() {
+  stale = true;
+  if (keepingUp) return;
+  keepingUp = true;
+  await wait(GATHER_MS);
+  while (stale) {
+    stale = false;
+    const began = performance.now();
+    await refresh();
+    await wait(Math.min(PAUSE * (performance.now() - began), LONGEST_PAUSE_MS));
+  }
+  keepingUp = false;
+}
+
+// Ends when the next request does: its own, or the reader's that took its place.
+function refresh() {
+  if (!document.querySelector("[data-refresh]")) return undefined;
+  const ended = new Promise((resolve) => {
+    document.addEventListener("htmx:afterRequest", resolve, { once: true });
+  });
+  document.body.dispatchEvent(new Event("board:refresh"));
+  return Promise.race([ended, wait(LONGEST_PAUSE_MS)]);
+}
+
+document.body.addEventListener("live:results", keepUp);
+document.body.addEventListener("live:participants", keepUp);
+
 // A worker's progress is no change of results, so a page that waits for one asks.
 setInterval(() => {
-  if (!document.hidden && document.querySelector("[data-waiting]")) {
-    document.body.dispatchEvent(new Event("board:poll"));
-  }
+  if (!document.hidden && document.querySelector("[data-waiting]")) keepUp();
 }, POLL_MS);
