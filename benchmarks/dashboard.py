@@ -7,6 +7,7 @@ the maps, spectra and surfaces, which a worker averages, are there beforehand.
 """
 
 import argparse
+import gc
 import os
 import statistics
 import time
@@ -75,6 +76,8 @@ def main():
             fill_study(study, size, missing_share=0.05, small_maps=False)
         addresses.append(reverse("dashboard", args=[study.pk]))
 
+    gc.set_threshold(20_000)  # as in the web process
+    gc.freeze()
     large, client = f"{options.participants:,}", client_of(pi)
     print(
         f"| View | CPU ms at {_SMALL} | CPU ms at {large} | Ratio | Elapsed ms at {large} "

@@ -56,8 +56,10 @@ def load_scores(
     blanks = {
         place: blank for place, blank in _blanks(study) if numeric or blank.kind == "category"
     }
-    names = {name for _, _, name in blanks}
-    rows = Score.objects.filter(response__in=_submitted(people), name__in=names)
+    instruments = {instrument for instrument, _, _ in blanks}
+    rows = Score.objects.filter(response__in=_submitted(people).filter(instrument__in=instruments))
+    if not numeric:
+        rows = rows.exclude(category="")
     ordered = sorted(responses, key=responses.__getitem__)
     forms = {pk: (i, responses[pk].instrument, responses[pk].when) for i, pk in enumerate(ordered)}
     found: dict[tuple[str, str, str], dict[int, Any]] = defaultdict(dict)

@@ -1,12 +1,12 @@
 """The templates that pages and offline reports share. Jinja, since reports need no Django."""
 
-import json
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
+from pydantic_core import to_json
 
 
 def render(template: str, **context: Any) -> Markup:
@@ -16,7 +16,7 @@ def render(template: str, **context: Any) -> Markup:
 
 def _json_attribute(value: Any) -> Markup:
     """JSON for an attribute in single quotes."""
-    text = json.dumps(value, separators=(",", ":"), default=_from_numpy, ensure_ascii=False)
+    text = to_json(value, fallback=_from_numpy, inf_nan_mode="null").decode()  # quicker than json
     return Markup(text.replace("&", "&amp;").replace("<", "&lt;").replace("'", "&#39;"))
 
 
