@@ -11,7 +11,7 @@ from workers.preprocessing.epochs import trials_of
 from workers.preprocessing.session import CleanSession, Trial
 from workers.protocols.spectral import FatigueIndex, TaskLoadIndex, ThetaOverAlpha
 from workers.spectral.power import FEWEST_TRIALS, Array, frequency_grid, window_power
-from workers.spectral.selection import pick_channels
+from workers.spectral.selection import pick_measured
 
 _WINDOW_S = 1.0
 _HOPS = 8  # windows that start within one window's length
@@ -24,8 +24,8 @@ def measure_task_load(
     """Mean frontal theta power over mean parietal alpha power (Smith et al. 2001), by class."""
     output = StepOutput()
     subject = "The task load index"
-    frontal = pick_channels(session, parameters.theta_channels, subject, output.issues)
-    parietal = pick_channels(session, parameters.alpha_channels, subject, output.issues)
+    frontal = pick_measured(session, parameters.theta_channels, subject, output.issues)
+    parietal = pick_measured(session, parameters.alpha_channels, subject, output.issues)
     for task in session.classes:
         trials = _long_enough(trials_of(session, [task.id]))
         if len(trials) >= FEWEST_TRIALS:
@@ -44,7 +44,7 @@ def measure_fatigue(
     output = StepOutput()
     measured = [name for name in session.channels if name not in session.interpolated]
     wanted = parameters.channels or measured
-    rows = pick_channels(session, wanted, "The fatigue index", output.issues)
+    rows = pick_measured(session, wanted, "The fatigue index", output.issues)
     tasks = {task.id for task in session.classes if task.role == "task"}
     for run in sorted(session.runs, key=lambda run: run.number):
         trials = [trial for trial in run.trials if trial.task in tasks]

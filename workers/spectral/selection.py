@@ -28,6 +28,19 @@ def pick_channels(
     return [session.channels.index(name) for name in present]
 
 
+def pick_measured(
+    session: CleanSession, wanted: Sequence[str], subject: str, issues: list[Issue]
+) -> list[int]:
+    """For absolute power, which a spline can multiply at the edge of a small cap."""
+    made = [name for name in wanted if name in session.interpolated]
+    measured = [name for name in wanted if name not in made]
+    if not made or not set(measured) & set(session.channels):
+        return pick_channels(session, wanted, subject, issues)
+    message = f"{subject} leaves out {', '.join(made)}: interpolated power cannot be trusted."
+    issues.append(Issue("interpolated-channel", message, "note"))
+    return pick_channels(session, measured, subject, issues)
+
+
 def each_task(
     session: CleanSession, cut: Callable[[str, list[Trial]], ClassEpochs], output: StepOutput
 ) -> Iterator[tuple[str, ClassEpochs]]:

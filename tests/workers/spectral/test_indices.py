@@ -31,6 +31,19 @@ def test_the_task_load_index_agrees_with_welchs_method():
     assert index["LH"] == pytest.approx(theta / alpha, rel=0.02)
 
 
+@pytest.mark.parametrize("dead", ["P3", "F4"])
+def test_a_dead_electrode_at_the_caps_edge_barely_moves_the_task_load_index(dead):
+    whole, mended = (
+        measure_task_load(
+            clean([hands(flat_channels=flat).recording()]), TaskLoadIndex(), no_progress
+        )
+        for flat in ((), (dead,))
+    )
+    expected = whole.summary["task_load_index"]["LH"]
+    assert mended.summary["task_load_index"]["LH"] == pytest.approx(expected, rel=0.25)
+    assert f"leaves out {dead}" in mended.issues[0].message
+
+
 def test_without_frontal_electrodes_there_is_no_task_load_index():
     session = clean([hands(channels=("C3", "Cz", "C4", "P3")).recording()])
     with pytest.raises(Refusal, match="lacks F3, Fz, F4"):
