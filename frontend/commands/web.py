@@ -12,6 +12,7 @@ from django.urls import get_resolver
 from frontend.hosting.listening import add_address, listen, url_of
 from frontend.hosting.startup import add_data_dir, django_started, stop_signal
 from frontend.hosting.supervision import Child, end_with_parent, running, supervise
+from questionnaires.catalogue import builtin_instruments
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -46,12 +47,18 @@ def web_child(listener: socket.socket) -> Child:
     return Child(["web", "--inherited-socket", str(listener.fileno())], [listener.fileno()])
 
 
+def _warm_up() -> None:
+    """After a restart, a crowd would find each of these missing and load it in every thread."""
+    get_resolver().reverse_dict  # noqa: B018 (imports every page)
+    builtin_instruments()
+
+
 def _serve(listener: socket.socket) -> None:
     from django.db import connection
 
     from backend.asgi import application
 
-    get_resolver().reverse_dict  # noqa: B018 (imports every page now, not in the first request)
+    _warm_up()
     connection.close()
     gc.freeze()  # a full collection would go through every imported module, in mid-request
     # Each query gives up the interpreter, and would wait 5 ms to get it back from a dashboard.
