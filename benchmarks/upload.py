@@ -102,6 +102,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory(prefix="rolandic-") as folder:
         for name in ("DATABASE_URL", "REDIS_URL", "ROLANDIC_S3_URL", "ROLANDIC_URL"):
             os.environ.pop(name, None)
+        os.environ["ROLANDIC_LOG_LEVEL"] = "WARNING"
         os.environ |= {"ROLANDIC_DATA_DIR": folder, "DJANGO_SETTINGS_MODULE": "backend.settings"}
         django.setup()
         session, token = prepare_study()
