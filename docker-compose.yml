@@ -52,11 +52,13 @@ services:
   quality:
     <<: *rolandic
     command: [rolandic, worker, --queue, quality]
+    cpu_shares: 256 # of the web processes' 1024, when the machine is busy
     healthcheck: {<<: *check, test: [CMD, rolandic, worker, --queue, quality, --check]}
 
   analysis:
     <<: *rolandic
     command: [rolandic, worker, --queue, analysis]
+    cpu_shares: 64
     deploy:
       replicas: ${ANALYSIS_WORKERS:-2}
     healthcheck: {<<: *check, test: [CMD, rolandic, worker, --queue, analysis, --check]}
@@ -64,6 +66,7 @@ services:
   figures:
     <<: *rolandic
     command: [rolandic, worker, --queue, figures]
+    cpu_shares: 64
     healthcheck: {<<: *check, test: [CMD, rolandic, worker, --queue, figures, --check]}
 
   sweeper:

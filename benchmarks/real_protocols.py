@@ -1,6 +1,6 @@
 """The `neurow` and `progressive` protocols on public recordings that were made for other studies.
 
-Run: python -m benchmarks.real_protocols [--data ../shared/data]
+Run: python -m benchmarks.real_protocols DATA
 
 PhysioNet's first subject gives `neurow` an executed and an imagined session of three runs each.
 Six OpenBCI runs give `progressive` a session. Both protocols run unchanged.
@@ -72,7 +72,7 @@ def print_table(columns: dict[str, dict[str, str]], results: Sequence[Document])
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--data", type=Path, default=Path("../shared/data"))
+    parser.add_argument("data", type=Path)
     data = parser.parse_args().data
 
     sessions = {
