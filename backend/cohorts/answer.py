@@ -110,11 +110,17 @@ def _sentence(outcome: Outcome, finding: Finding) -> str:
             f"There is no clear difference in {what}: {level} minus {reference} is "
             f"{with_unit(value, unit)} (95 % CI {low} to {high}; {support})."
         )
-    lower = effect.low + effect.high < 0
+    side = "lower" if finding.direction < 0 else "higher"
+    if not effect.value:
+        _, low, high = effect_numbers(effect)
+        return (
+            f"Where {what} differs, it tends to be {side} in {level} than in {reference}, but the "
+            f"median difference is zero (95 % CI {low} to {high}; {support})."
+        )
     ends = sorted([abs(effect.low), abs(effect.high)])
     value, low, high = effect_numbers(Effect(effect.name, abs(effect.value), *ends))
     return (
-        f"{capitalised(what)} is {with_unit(value, unit)} {'lower' if lower else 'higher'} in "
+        f"{capitalised(what)} is {with_unit(value, unit)} {side} in "
         f"{level} than in {reference} (95 % CI {low} to {high}; {support})."
     )
 
@@ -140,7 +146,7 @@ def _level_came_later(sample: Sample, outcome: Outcome) -> Mask | None:
     always_last = any(each.last for each in protocol.conditions if each.id in compared)
     if outcome.across != "condition" or protocol.order == "fixed" or always_last:
         return None
-    positions = np.array([*(session.position for session in sample.data.sessions), 0])
+    positions = np.array([*(session.turn for session in sample.data.sessions), 0])
     earlier, later = positions[outcome.sessions].T  # NONE picks the 0 at the end
     return later > earlier
 

@@ -48,6 +48,7 @@ class _Stack:
     """
 
     axes: Axes
+    sessions: set[str] = field(default_factory=set)
     names: dict[str, None] = field(default_factory=dict)
     sums: dict[tuple[str, str], Values] = field(default_factory=dict)  # by condition and name
     filled: dict[tuple[str, str], NDArray[np.int64]] = field(default_factory=dict)
@@ -78,9 +79,8 @@ def compute_averages(
     primary = protocol.primary_outcome
     pair = (primary.level, primary.reference) if protocol.compare == "condition" else None
     sessions = [sample.data.sessions[i] for i in np.flatnonzero(sample.counted).tolist()]
-    stacks: dict[tuple[str, str], _Stack] = {}
+    rivals: dict[tuple[str, str], dict[Axes, _Stack]] = defaultdict(dict)
     searched: dict[tuple[str, str], list[dict[str, Any]]] = defaultdict(list)
-    mismatched = set()
     for done, session in enumerate(sessions):
         if done % 20 == 0:
             progress(0.5 * done / len(sessions), "Reading results")
@@ -89,13 +89,12 @@ def compute_averages(
             choices = {name: decoded[name] for name in ("best", "band_share")}
             searched[contrast, session.condition].append(choices)
         for kind, which, axes, names, values in _arrays(document, arrays):
-            stack = stacks.setdefault((kind, which), _Stack(axes))
-            if axes != stack.axes:
-                mismatched.add(session.id)
-                continue
+            stack = rivals[kind, which].setdefault(axes, _Stack(axes))
+            stack.sessions.add(session.id)
             tested = kind == "spectra" or (kind == "ersp" and session.condition in (pair or ()))
             for name, each in zip(names, values, strict=True):
                 stack.add(session.condition, name, each, session.person if tested else None)
+    stacks, mismatched = _commonest(rivals)
 
     def of_kind(kind: str) -> dict[str, _Stack]:
         return {which: stack for (each, which), stack in stacks.items() if each == kind}
@@ -125,6 +124,17 @@ def compute_averages(
     ]
     results = [each.result for each in sessions]
     return Averages(results, ersp, spectra, surfaces, searches, len(mismatched))
+
+
+def _commonest(
+    rivals: dict[tuple[str, str], dict[Axes, _Stack]],
+) -> tuple[dict[tuple[str, str], _Stack], set[str]]:
+    """Of each array, the stack on the axes that most sessions have; and the other sessions."""
+    stacks, mismatched = {}, set[str]()
+    for key, by_axes in rivals.items():
+        stacks[key], *others = sorted(by_axes.values(), key=lambda stack: -len(stack.sessions))
+        mismatched.update(*(stack.sessions for stack in others))
+    return stacks, mismatched
 
 
 def _search(contrast: str, condition: str, sessions: list[dict[str, Any]]) -> Search:

@@ -50,7 +50,8 @@ class SessionEntry:
     id: str
     person: int  # position in `people`
     condition: str
-    position: int  # in the person's order, from 1
+    position: int  # in the order allocated to the person, from 1
+    turn: int  # the same, unless their sessions' dates show another order
     left_out: Literal["", "flagged", "excluded"]
     result: str  # its id, or empty
     pool: int  # position in `pools`, or NONE without a result

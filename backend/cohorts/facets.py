@@ -28,7 +28,7 @@ def facets_of(data: CohortData) -> dict[str, Facet]:
         _facet("cohort", "Cohort", dict(data.cohorts), [each.cohort or UNKNOWN for each in people]),
     ]
     if len(data.protocol.conditions) > 1:
-        first = {each.person: each.condition for each in data.sessions if each.position == 1}
+        first = {each.person: each.condition for each in data.sessions if each.turn == 1}
         options = {
             each.id: f"{each.label or each.id} first"
             for each in data.protocol.conditions

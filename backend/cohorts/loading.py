@@ -1,7 +1,7 @@
 """From the database to `CohortData`, in a number of queries that does not grow with the study."""
 
 from collections import Counter, defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from typing import Any
 
 from django.db.models import BooleanField, ExpressionWrapper, QuerySet
@@ -95,6 +95,7 @@ def _sessions(
     rows = sessions.annotate(counted=ExpressionWrapper(COUNTED, BooleanField())).values_list(
         as_text("participant"),
         "position",
+        as_text("held_on"),
         as_text("pk"),
         "condition",
         "decision",
@@ -113,9 +114,9 @@ def _sessions(
             versions[parameters, variant, simulated].add(version)
     pool_at = {pool: i for i, pool in enumerate(sorted(versions))}
 
-    entries, session_at, result_at = [], {}, {}
+    entries, session_at, result_at, turns = [], {}, {}, _turns(row[:3] for row in known)
     for i, row in enumerate(known):
-        person, position, pk, condition, decision, counted, result = row[:7]
+        person, position, _, pk, condition, decision, counted, result = row[:8]
         excluded, flagged = decision == Session.Decision.EXCLUDED, result and not counted
         entries.append(
             SessionEntry(
@@ -123,14 +124,28 @@ def _sessions(
                 person=person,
                 condition=condition,
                 position=position,
+                turn=turns.get((person, position), position),
                 left_out="excluded" if excluded else "flagged" if flagged else "",
                 result=_id(result),
-                pool=pool_at.get(row[8:], NONE),
+                pool=pool_at.get(row[9:], NONE),
             )
         )
         session_at[pk] = result_at[result] = i
     pools = [Pool(*pool, protocol_version=min(versions[pool])) for pool in pool_at]
     return entries, pools, session_at, result_at
+
+
+def _turns(sessions: Iterable[tuple[int, int, str | None]]) -> dict[tuple[int, int], int]:
+    """Each person's dated sessions share out their positions by date. Given in allocated order."""
+    dated = defaultdict(list)
+    for person, position, day in sessions:
+        if day:
+            dated[person].append((day, position))
+    return {
+        (person, position): turn
+        for person, days in dated.items()
+        for (_, position), (_, turn) in zip(sorted(days), days, strict=True)
+    }
 
 
 def _measures_present(study: Study, sessions: QuerySet[Session]) -> list[str]:

@@ -40,6 +40,7 @@ class Finding:
     p_corrected: float | None = None
     effect: Effect | None = None
     note: str = ""
+    direction: int = 0  # -1 or 1; with many ties, ranks can lean where the estimate is zero
 
     @property
     def significant(self) -> bool:
@@ -47,11 +48,21 @@ class Finding:
 
 
 def found(
-    test: str, n: int, missing: int, statistic: float, p: float, effect: Effect, note: str = ""
+    test: str,
+    n: int,
+    missing: int,
+    statistic: float,
+    p: float,
+    effect: Effect,
+    note: str = "",
+    lean: float = 0.0,
 ) -> Finding:
-    """A test that stands alone, so that its corrected p is its raw one."""
-    p = min(1.0, float(p))
-    return Finding(test, n, missing, float(statistic), p, p, effect, note)
+    """A test that stands alone, so that its corrected p is its raw one.
+
+    `lean` gives the direction where the estimate is zero.
+    """
+    p, side = min(1.0, float(p)), float(effect.value or lean)
+    return Finding(test, n, missing, float(statistic), p, p, effect, note, (side > 0) - (side < 0))
 
 
 def too_few(test: str, n: int, missing: int, needed: int, where: str = "") -> Finding:

@@ -37,7 +37,8 @@ def mann_whitney(first: ArrayLike, second: ArrayLike) -> Finding:
     if distinct == 1:
         return Finding("mann_whitney", n, note=_ALL_EQUAL)
     result = stats.mannwhitneyu(x, y, method="exact" if distinct == n <= 40 else "asymptotic")
-    return found("mann_whitney", n, 0, result.statistic, result.pvalue, _shift(a, b))
+    lean = result.statistic - len(a) * len(b) / 2
+    return found("mann_whitney", n, 0, result.statistic, result.pvalue, _shift(a, b), lean=lean)
 
 
 def kruskal_wallis(groups: Sequence[ArrayLike]) -> Finding:

@@ -45,19 +45,22 @@ def signed_rank(first: ArrayLike, second: ArrayLike = 0.0) -> Finding:
     changed = steps[steps != 0]
     ranks = midranks(np.abs(changed))
     statistic = min(ranks[changed > 0].sum(), ranks[changed < 0].sum())
-    p = _signed_rank_p(statistic, ranks)
+    p, lean = _signed_rank_p(statistic, ranks), float(ranks @ np.sign(changed))
     value, low, high = (bound * step for bound in _walsh_interval(steps))
     # Ties at zero are the one place where the test is not monotone in the shift. Whether zero is
     # inside is therefore settled by the test of zero itself.
     if p >= ALPHA:
         low, high = min(low, 0.0), max(high, 0.0)
-    elif ranks[changed > 0].sum() > statistic:
+    elif lean > 0:
         low = max(low, 0.0)
     else:
         high = min(high, 0.0)
-    note = f"{n - len(changed)} of {n} differences are zero." if len(changed) < n else ""
+    note = ""
+    if zeros := n - len(changed):
+        signs = f"{(changed < 0).sum()} negative, {(changed > 0).sum()} positive"
+        note = f"{zeros} of {n} differences are zero ({signs})."
     effect = Effect("median difference", value, low, high)
-    return found("wilcoxon", n, missing, statistic, p, effect, note)
+    return found("wilcoxon", n, missing, statistic, p, effect, note, lean)
 
 
 def paired_t(first: ArrayLike, second: ArrayLike = 0.0) -> Finding:

@@ -126,8 +126,9 @@ def _reading(scene: Scene, blocks: Sequence[Block]) -> str:
         return f"{level} minus {reference} is {effect_text(effect, outcome.difference_unit)}."
     sides: dict[str, list[str]] = {}
     for row in rows:
-        if row.finding.significant and (effect := row.finding.effect):
-            sides.setdefault("lower" if effect.high <= 0 else "higher", []).append(row.outcome)
+        if row.finding.significant:
+            side = "lower" if row.finding.direction < 0 else "higher"
+            sides.setdefault(side, []).append(row.outcome)
     said = [f"{side} in {some_of(names, len(rows), 'panel')}" for side, names in sides.items()]
     if not said:
         return f"{level} and {reference} do not clearly differ in any panel."

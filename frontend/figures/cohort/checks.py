@@ -148,8 +148,8 @@ def _without_each_site(scene: Scene, sample: Sample, answer: Answer) -> Figure |
     )
 
 
-def _verdict(finding: Finding) -> float:
-    return np.sign(finding.effect.value) if finding.significant and finding.effect else 0
+def _verdict(finding: Finding) -> int:
+    return finding.direction if finding.significant else 0
 
 
 def _by_order(scene: Scene, sample: Sample, answer: Answer) -> Figure | None:

@@ -96,8 +96,9 @@ def test_staff_and_each_group_get_averages_of_their_own_people(cast):
     assert set(averages(cast, split="site", group=1).results) == results_of([south])
 
 
-def test_a_map_on_other_axes_is_left_out_and_counted(cast):
-    result = fill_study(cast.study, 3)[-1].sessions.first().result
+@pytest.mark.parametrize("odd_one", [0, -1])
+def test_a_map_on_other_axes_is_left_out_and_counted(cast, odd_one):
+    result = fill_study(cast.study, 3)[odd_one].sessions.first().result
     arrays = load_arrays(result)
     result.arrays = store_file(pack_arrays(arrays | {"ersp/times": arrays["ersp/times"] + 1}), [])
     result.save()

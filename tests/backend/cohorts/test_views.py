@@ -1,5 +1,7 @@
 """The views' numbers, against the same sums made from the database's rows with pandas and SciPy."""
 
+from datetime import date
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -240,3 +242,27 @@ def test_an_address_gives_back_the_choice_that_made_it():
     choice = Choice("brain", ("site:a&b", "sex:=x y"), "cohort", part="erd/LH/C3")
     assert read_choice(QueryDict(choice.query()).lists()) == choice
     assert read_choice(QueryDict("view=nonsense&where=&other=1").lists()) == Choice()
+
+
+def test_sessions_held_against_the_allocation_count_in_the_order_of_their_dates(cast):
+    people = fill_study(cast.study, 12)
+    sessions = Session.objects.filter(participant__in=people)
+    effects = []
+    for days in ({1: 1, 2: 2}, {1: 2, 2: 1}):
+        for position, day in days.items():
+            sessions.filter(position=position).update(held_on=date(2020, 1, day))
+        effects.append(finding(view_of(cast), "order", outcome="Order effect").effect.value)
+    assert effects[0] == pytest.approx(-effects[1]) != 0
+
+
+@pytest.mark.parametrize(("change", "side"), [(-0.1, "lower"), (0.1, "higher")])
+def test_a_change_in_few_among_many_ties_is_told_in_its_own_direction(cast, change, side):
+    people = fill_study(cast.study, 40)
+    errors = Measure.objects.filter(measure="nested_error")
+    errors.update(value=0.3)
+    changed = errors.filter(result__session__participant__in=people[:9])
+    changed.filter(result__session__condition="Hands").update(value=0.3 + change)
+    answer = view_of(cast).answer
+    assert (answer.finding.effect.value, answer.finding.significant) == (0, True)
+    assert f"tends to be {side} in Hands" in answer.sentence
+    assert f"Against Graz, Hands is {side}" in "".join(html_of(view_of(cast, "decoding")))

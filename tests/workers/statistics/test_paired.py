@@ -26,7 +26,7 @@ def test_with_ties_and_zeros_p_is_that_of_every_pattern_of_signs():
     expected = stats.wilcoxon(differences, method=stats.PermutationMethod())
     finding = signed_rank(differences)
     assert (finding.statistic, finding.p) == pytest.approx((expected.statistic, expected.pvalue))
-    assert finding.note == "2 of 11 differences are zero."
+    assert finding.note == "2 of 11 differences are zero (2 negative, 7 positive)."
 
 
 @pytest.mark.parametrize("n", [6, 9, 30, 150])
