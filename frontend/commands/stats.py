@@ -97,6 +97,13 @@ def _summarise_file(arguments: argparse.Namespace) -> dict[str, Any]:
     sites = None
     if arguments.site:
         sites = _site_of_each(table, table.column(arguments.site), people, person, notes)
+    elif (site := table.find("site")) and site != compared:
+        places = set(zip(person.tolist(), map(_key, table.texts(site)), strict=True))
+        if len(places) > len(people):
+            notes.append(
+                f"Some codes occur under more than one “{site.name}”, and each was taken as one "
+                "person. If they are different people, give each a code of their own."
+            )
     summary = summarise(means, levels, sites)
     if arguments.site and "sites" not in summary:
         raise Refusal("site-needs-pair", "--site needs two paired levels. Pick them with --where.")

@@ -67,7 +67,7 @@ def find_trials(
         for mark in openings
     ]
     durations = _real_durations(openings, planned, marks, sfreq)
-    voided = _voided(marks)
+    voided = {(mark.kind, mark.sample) for mark in _voided(marks)}
     # Two classes cued at one moment cannot both be right.
     crowded = Counter(mark.sample for mark in openings if mark.kind == "cue")
     trials: list[FoundTrial] = []
@@ -86,7 +86,7 @@ def find_trials(
         reason = _lost_signal(run, trial, mark)
         if mark.cue in excluded_cues:
             reason = "staff"
-        elif mark in voided:
+        elif (mark.kind, mark.sample) in voided:
             reason = "invalid"
         elif not reason and (duration_s < full_s / 2 or clashes):
             reason = "short"

@@ -98,3 +98,9 @@ def test_unequal_rows_within_a_person_are_pointed_out(stats):
 )
 def test_a_refusal_names_its_cause(stats, rows, options, cause):
     assert cause in stats(rows, *options)
+
+
+def test_a_code_that_two_sites_use_is_pointed_out(stats):
+    assert stats(ROWS, "--json")["notes"] == []
+    namesakes = [(code, "east", level, error) for code, _, level, error in ROWS]
+    assert "more than one “site”" in stats(ROWS + namesakes, "--json")["notes"][0]

@@ -155,3 +155,9 @@ def test_a_brief_dropout_costs_its_trial_and_no_channel(rows, seconds, level):
     result = cleaned([run])
     assert [trial.dropped for trial in result.trials[1]] == [None, "dropout", None, None]
     assert result.output.summary["bad_channels"] == []
+
+
+def test_an_invalid_marker_drops_the_trials_rest_too():
+    events = [(2, "Start_trial"), (2.5, "bad"), (6, "LH"), (12, "Start_trial"), (16, "RH")]
+    run = screen(recording(*events), protocol_with(trials={"invalid_markers": ["bad"]}))
+    assert fates(run) == [("RS", "invalid"), ("LH", "invalid"), ("RS", None), ("RH", None)]
