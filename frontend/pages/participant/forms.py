@@ -24,6 +24,8 @@ def answer(visit: Visit, form: str) -> HttpResponse:
         items = view.instrument.items
         posted = view.posted(visit.request.POST)
         typed = {item: value for item, value in posted.items() if value or items[item].optional}
+        if "autosaved" in visit.request.POST:  # all of this tab's changes have arrived already
+            typed = {item: typed[item] for item in typed.keys() - answers_of(response).keys()}
         faults = submit(None, response, typed)
     if response.submitted_at:
         return visit.go(after="form")

@@ -80,6 +80,7 @@ async function send() {
   show(reply.rejected ? "saved" : "closed");
   if (submitWanted) {
     submitWanted = false;
+    form.append(Object.assign(document.createElement("input"), { type: "hidden", name: "autosaved" }));
     form.submit();
   }
 }

@@ -42,6 +42,8 @@ async function keepUp() {
   keepingUp = true;
   await wait(GATHER_MS);
   while (stale) {
+    // Queued behind the reader's own request, a refresh would ask for the view that they left.
+    while (document.querySelector("#board.htmx-request")) await wait(GATHER_MS);
     stale = false;
     const began = performance.now();
     await refresh();

@@ -134,3 +134,10 @@ def test_simultaneous_submissions_make_one_response(transactional_db, phone):
         assert list(pool.map(send, range(4))) == [200] * 4
     assert scores_of(Response.objects.get()) == MIQ_SCORES
     assert AuditEntry.objects.filter(action="response.submitted").count() == 1
+
+
+def test_submitting_from_an_older_tab_keeps_the_later_answers(phone):
+    phone.save("miq-3.first", "q1", 2)
+    phone.client.post(phone.page("miq-3.first"), MIQ | {"autosaved": ""})
+    response = Response.objects.exclude(submitted_at=None).get()
+    assert answers_of(response) == MIQ | {"q1": 2}
