@@ -9,7 +9,7 @@ from django.db.models import Q, QuerySet
 from django.http import Http404
 from django.utils import timezone
 
-from backend.models import Link, Membership, Role, Study, User
+from backend.models import Link, Membership, Recording, Result, Role, Session, Study, User
 from backend.models.base import Record
 from backend.tokens import digest_of
 
@@ -65,10 +65,17 @@ def visible(user: User, model: type[R], permission: Permission = Permission.VIEW
 def fetch(user: User, model: type[R], permission: Permission, pk: UUID) -> R:
     """One row, authorised. A row that the user may not even see does not exist for them."""
     if row := visible(user, model, permission).filter(pk=pk).first():
+        if _is_withdrawn_eeg(row) and not may(user, Permission.VIEW_IDENTIFYING, row):
+            raise PermissionDenied("This participant has withdrawn, so their data is not shown.")
         return row
     if visible(user, model).filter(pk=pk).exists():
         raise PermissionDenied("Your role in this study does not allow this. Ask its PI.")
     raise Http404
+
+
+def _is_withdrawn_eeg(row: Record) -> bool:
+    session = row.session if isinstance(row, Recording | Result) else row
+    return isinstance(session, Session) and session.participant.withdrawn_at is not None
 
 
 def may(user: User, permission: Permission, row: Record) -> bool:

@@ -8,7 +8,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from backend.access.routes import route
-from backend.access.rules import Permission
+from backend.access.rules import Permission, may
 from backend.api.base import ApiView, ListView
 from backend.api.fields import RowField
 from backend.models import Recording, SetupVersion, Site, SiteSetup
@@ -34,6 +34,13 @@ class SetupVersionSerializer(serializers.ModelSerializer):
         model = SetupVersion
         fields = ["id", "setup", "number", "text", "note", "created_at"]
         read_only_fields = ["setup", "number"]
+
+    def to_representation(self, instance: SetupVersion) -> dict[str, Any]:
+        """A note is free text, which could name someone."""
+        shown, reader = super().to_representation(instance), self.context["request"].user
+        if instance.note and not may(reader, Permission.VIEW_IDENTIFYING, instance):
+            shown["note"] = ""
+        return shown
 
 
 class SetupSerializer(serializers.ModelSerializer):

@@ -26,6 +26,9 @@ def refile(actor: User, recording: Recording, session: Session) -> None:
         for part in recording.files.exclude(signal_sha256=""):
             refuse_duplicate(session, part.signal_sha256)
         recording.setup_version = None
+        recording.decisions.update(decided_by=None)
+    if owner != origin.participant:  # they may speak of the former owner, who can be erased
+        recording.decisions.update(reason="")
     audit(actor, "recording.moved_away", recording)
     cancel_jobs(checks_of(recording))
     Upload.objects.filter(recording=recording).delete()

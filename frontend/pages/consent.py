@@ -49,8 +49,8 @@ class DraftForm(forms.Form):
         self.fields["add_language"].choices = [("", "None"), *others]  # type: ignore[attr-defined]
         self.fields["asks_again"].label = f"Ask again those who have consented ({affected})"
         self.fields["asks_again"].help_text = (
-            "Until they agree to this version, nothing more is accepted from them, and they are "
-            "left out of results and exports."
+            "Until they agree to this version, nothing more is accepted from them, and their data "
+            "is not shared. What they have given so far stays in the study's results."
         )
         for code, text in texts.items():
             self.fields[f"text-{code}"] = forms.CharField(

@@ -4,14 +4,16 @@ from django.urls import reverse
 from backend.analysis.results import load_document
 from backend.models import AuditEntry, Recording, Result, RunDecision, StoredFile
 from backend.participants.enrolment import enrol
-from backend.participants.withdrawal import erase
+from backend.participants.withdrawal import erase, withdraw
 from backend.recordings.decisions import decide
 from backend.recordings.intake import receive_file
 from backend.recordings.reports import load_report
+from backend.recordings.setups import revise_setup
 from tests.cast import client_of, run_jobs
 from tests.responses import text_of
 from tests.uploading import api, colleague, queued, result_of, short_run, take
 from workers.issues import Refusal
+from workers.reading.setup import Setup
 
 
 def test_an_override_reaches_the_result_and_undoing_it_brings_the_first_back(lab):
@@ -109,3 +111,39 @@ def test_a_run_moves_only_where_staff_work_and_consent_stands(lab):
     assert "has no consent" in page
     assert 'value="What I typed"' in page
     assert Recording.objects.get().session == lab.session
+
+
+def test_reasons_do_not_follow_a_run_to_another_person_or_site(lab):
+    recording = take(lab)
+    decide(lab.staff, recording, "exclude_run", "Private Name felt ill")
+    decide(lab.pi, recording, "move", "Wrong site", session=lab.other_session)
+    page = text_of(client_of(lab.other_staff).get(reverse("recording", args=[recording.pk])))
+    assert "Wrong site" in page
+    assert "Private Name" not in page
+    assert lab.staff.email not in page
+
+
+def test_an_analyst_sees_no_note_on_a_set_up(lab):
+    setup = take(lab).setup_version.setup
+    revise_setup(lab.staff, setup, Setup(mains_hz=60), "For Private Name")
+    for url in (
+        reverse("setup", args=[setup.pk]),
+        api("setup-versions", setup),
+        api("setups", lab.site),
+    ):
+        told = ["Private Name" in text_of(client_of(u).get(url)) for u in (lab.staff, lab.analyst)]
+        assert told == [True, False]
+
+
+def test_after_a_withdrawal_an_analyst_gets_no_signal_or_result_of_theirs(lab):
+    recording = take(lab)
+    urls = [
+        reverse("session", args=[lab.session.pk]),
+        api("result-measures", result_of(lab.session)),
+        api("quality", recording),
+    ]
+    analyst, staff = client_of(lab.analyst), client_of(lab.staff)
+    assert [analyst.get(url).status_code for url in urls] == [200] * 3
+    withdraw(None, lab.participant)
+    assert [analyst.get(url).status_code for url in urls] == [403] * 3
+    assert [staff.get(url).status_code for url in urls] == [200] * 3
