@@ -5,10 +5,9 @@ import io
 import logging
 import time
 from collections.abc import AsyncIterator, Awaitable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from contextvars import Context
-from functools import partial
 from typing import IO, Any, TypeVar
 
 from asgiref.sync import ThreadSensitiveContext, sync_to_async
@@ -92,14 +91,19 @@ class Handler(ASGIHandler):
                 raise _TooLarge(message) from None
             raise
 
-    def _in_thread(self, scope: Any, body: IO[bytes]) -> Awaitable[HttpResponseBase]:
+    async def _in_thread(self, scope: Any, body: IO[bytes]) -> HttpResponseBase:
         threads, came_at = self._threads_for(scope), time.monotonic()
         if scope["path"].startswith(_PARTICIPANTS_PATHS):
             self._participant_came_at = came_at
         respond = self._respond_in_turn if threads is self._dashboards else self._respond
         # In an empty context, nothing of one request is left for the thread's next.
-        work = partial(Context().run, respond, scope, body, came_at)
-        return asyncio.get_running_loop().run_in_executor(threads, work)
+        work = threads.submit(Context().run, respond, scope, body, came_at)
+        work.add_done_callback(lambda _: body.close())
+        try:
+            return await asyncio.wrap_future(work)
+        except asyncio.CancelledError:
+            work.add_done_callback(_close_unsent)
+            raise
 
     async def _send(self, response: HttpResponseBase, send: Any, hang_up: asyncio.Task) -> None:
         if not response.streaming:
@@ -128,12 +132,11 @@ class Handler(ASGIHandler):
         return response
 
     def _respond(self, scope: Any, body: IO[bytes], came_at: float) -> HttpResponseBase:
-        with body:
-            request_started.send(sender=type(self), scope=scope)
-            request, response = self.create_request(scope, body)
-            if request is not None:
-                response = self.get_response(request)
-                _log(request, response, time.monotonic() - came_at)
+        request_started.send(sender=type(self), scope=scope)
+        request, response = self.create_request(scope, body)
+        if request is not None:
+            response = self.get_response(request)
+            _log(request, response, time.monotonic() - came_at)
         assert response is not None
         if not isinstance(response, StreamingHttpResponse):
             response.close()
@@ -157,6 +160,11 @@ async def _until(hang_up: asyncio.Task, work: Awaitable[T]) -> T:
     if working.cancelled():
         raise RequestAborted
     return working.result()
+
+
+def _close_unsent(work: Future[HttpResponseBase]) -> None:
+    if not work.cancelled() and not work.exception() and work.result().streaming:
+        work.result().close()
 
 
 async def _pieces(content: Iterator[bytes]) -> AsyncIterator[bytes]:
