@@ -138,6 +138,7 @@ def test_simultaneous_submissions_make_one_response(transactional_db, phone):
 
 def test_submitting_from_an_older_tab_keeps_the_later_answers(phone):
     phone.save("miq-3.first", "q1", 2)
-    phone.client.post(phone.page("miq-3.first"), MIQ | {"autosaved": ""})
+    shown = {f"answer-{item}": value for item, value in MIQ.items()}
+    phone.client.post(phone.page("miq-3.first"), shown | {"autosaved": ""})
     response = Response.objects.exclude(submitted_at=None).get()
     assert answers_of(response) == MIQ | {"q1": 2}
