@@ -62,8 +62,11 @@ function refresh() {
   return Promise.race([ended, wait(LONGEST_PAUSE_MS)]);
 }
 
-document.body.addEventListener("live:results", keepUp);
-document.body.addEventListener("live:participants", keepUp);
+// A snapshot's board has no refresher of its own: new results do not reach it.
+if (document.querySelector("#board [data-refresh]")) {
+  document.body.addEventListener("live:results", keepUp);
+  document.body.addEventListener("live:participants", keepUp);
+}
 
 // A worker's progress is no change of results, so a page that waits for one asks.
 setInterval(() => {
