@@ -67,7 +67,7 @@ def find_trials(
         for mark in openings
     ]
     durations = _real_durations(openings, planned, marks, sfreq)
-    voided = {(mark.kind, mark.sample) for mark in _voided(marks)}
+    voided = _voided(marks)
     # Two classes cued at one moment cannot both be right.
     crowded = Counter(mark.sample for mark in openings if mark.kind == "cue")
     trials: list[FoundTrial] = []
@@ -132,8 +132,8 @@ def _real_durations(
     return durations
 
 
-def _voided(marks: Sequence[Mark]) -> set[Mark]:
-    """A trial runs from its start marker, or else its cue, to the next trial's."""
+def _voided(marks: Sequence[Mark]) -> set[tuple[str, int]]:
+    """Kinds and samples. A trial runs from its start marker, or else its cue, to the next's."""
     trials: list[list[Mark]] = [[]]
     for mark in marks:
         cued = any(earlier.kind == "cue" for earlier in trials[-1])
@@ -141,7 +141,8 @@ def _voided(marks: Sequence[Mark]) -> set[Mark]:
         if mark.kind == "start" or (mark.kind == "cue" and (cued or not started)):
             trials.append([])
         trials[-1].append(mark)
-    return {mark for trial in trials if any(m.kind == "invalid" for m in trial) for mark in trial}
+    invalid = (trial for trial in trials if any(mark.kind == "invalid" for mark in trial))
+    return {(mark.kind, mark.sample) for trial in invalid for mark in trial}
 
 
 def _lost_signal(run: BridgedRun, trial: FoundTrial, mark: Mark) -> str | None:
